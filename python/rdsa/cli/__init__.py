@@ -13,6 +13,7 @@ from rdsa.cli.running import guarded
 
 COMMANDS: list[str] = [
     # One name a line, in the order that --help lists them.
+    "analyze",
 ]
 
 

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 from matplotlib.figure import Figure
+
+from rdsa.errors import InputError
+from rdsa.files.atomic import atomic_write
 
 _LINE, _CHOSEN, _GUIDE = "#1f5f99", "#d1495b", "#888888"
 _PANELS_ACROSS = 7
@@ -42,7 +46,7 @@ def main_effects_figure(
             if chosen and factor in chosen:
                 at = levels.index(str(chosen[factor]))
                 panel.plot(at, means[at], "o", ms=13, mfc="none", mec=_CHOSEN, mew=1.8)
-            crowded = sum(map(len, levels)) > 18
+            crowded = sum(map(len, levels)) > 22
             # Names are the user's text: a pair of dollar signs is not a formula.
             panel.set_xticks(range(len(levels)), map(_short, levels), parse_math=False)
             panel.tick_params("x", labelrotation=40 if crowded else 0)
@@ -62,6 +66,14 @@ def main_effects_figure(
     if title:
         figure.suptitle(title, parse_math=False)
     return figure
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write a figure atomically. Raises InputError unless the suffix is .png, .svg or .pdf."""
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot draw to {path}: the name must end in .png, .svg or .pdf")
+    with atomic_write(path) as temporary:
+        figure.savefig(temporary)
 
 
 def _short(text: str) -> str:

@@ -28,7 +28,7 @@ _TABULATED = {
 }
 # Columns that merge into one with more levels. The first two of a group make the new column; a
 # third is their interaction, which it uses up. No two groups of an array overlap.
-_MERGES = {
+_MERGES: dict[str, list[tuple[int, ...]]] = {
     "L8": [(1, 2, 3)],
     "L16": [(1, 2, 3), (4, 8, 12), (5, 10, 15), (7, 9, 14), (6, 11, 13)],
     "L18": [(1, 2)],
