@@ -13,6 +13,10 @@ from rdsa.cli.running import guarded
 
 COMMANDS: list[str] = [
     # One name a line, in the order that --help lists them.
+    "solve",
+    "evaluate",
+    "frontier",
+    "tune",
     "analyze",
 ]
 

@@ -1,18 +1,24 @@
-"""The main-effects plot."""
+"""Plots of experiments: main effects, and a study's trials."""
 
 from __future__ import annotations
 
+import statistics
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
 
 from rdsa.errors import InputError
 from rdsa.files.atomic import atomic_write
 
-_LINE, _CHOSEN, _GUIDE = "#1f5f99", "#d1495b", "#888888"
+_LINE, _GUIDE = "#0072b2", "#888888"
+_RING: dict[str, Any] = {"ms": 13, "mfc": "none", "mec": "#d55e00", "mew": 1.8}
+_MOST_LABELS = 27
+# Names are drawn in the first of these that is installed and has their letters.
+_FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "Malgun Gothic", "AppleGothic", "Microsoft YaHei")
 _PANELS_ACROSS = 7
 
 
@@ -30,6 +36,9 @@ def main_effects_figure(
         title: a heading for the figure.
     """
     factors = next(iter(tables.values()))["factor"].unique(maintain_order=True).to_list()
+    # Names are the user's text: a pair of dollar signs is not a formula.
+    fonts = [font for font in _FONTS if font in get_font_names()]
+    as_text: dict[str, Any] = {"parse_math": False, "fontfamily": fonts}
     bands = -(-len(factors) // _PANELS_ACROSS)
     across = -(-len(factors) // bands)
     size = (max(5.0, 1 + 2.0 * across), 0.5 + 2.7 * bands * len(tables))
@@ -45,13 +54,12 @@ def main_effects_figure(
             panel.plot(means, color=_LINE, marker="o")
             if chosen and factor in chosen:
                 at = levels.index(str(chosen[factor]))
-                panel.plot(at, means[at], "o", ms=13, mfc="none", mec=_CHOSEN, mew=1.8)
+                panel.plot(at, means[at], "o", **_RING)
             crowded = sum(map(len, levels)) > 22
-            # Names are the user's text: a pair of dollar signs is not a formula.
-            panel.set_xticks(range(len(levels)), map(_short, levels), parse_math=False)
+            panel.set_xticks(range(len(levels)), map(_short, levels), **as_text)
             panel.tick_params("x", labelrotation=40 if crowded else 0)
             panel.set_xlim(-0.4, len(levels) - 0.6)
-            panel.set_title(_short(factor), fontsize=11, parse_math=False)
+            panel.set_title(_short(factor), fontsize=11, **as_text)
             panel.margins(y=0.12)
             panel.grid(axis="y", alpha=0.25)
             panel.spines[["top", "right"]].set_visible(False)
@@ -60,11 +68,36 @@ def main_effects_figure(
             if i % across:
                 panel.tick_params(labelleft=False)
             else:
-                panel.set_ylabel(label, parse_math=False)
+                panel.set_ylabel(label, **as_text)
         for panel in panels[len(factors) :]:
             panel.set_visible(False)
     if title:
-        figure.suptitle(title, parse_math=False)
+        figure.suptitle(title, **as_text)
+    return figure
+
+
+def trials_figure(trials: pl.DataFrame, chosen: pl.DataFrame) -> Figure:
+    """A tuning study's trials by their two S/N ratios, with those in ``chosen`` ringed."""
+    figure = Figure(figsize=(7, 4.6), dpi=130, layout="constrained")
+    axes = figure.subplots()
+    axes.plot(trials["evaluations_sn"], trials["energy_sn"], "o", color=_LINE, ms=4, label="trial")
+    if chosen.height:
+        axes.plot(chosen["evaluations_sn"], chosen["energy_sn"], "o", label="chosen", **_RING)
+    if trials.height <= _MOST_LABELS:
+        for trial, x, y in trials["trial", "evaluations_sn", "energy_sn"].rows():
+            axes.annotate(trial, (x, y), (5, 5), textcoords="offset points", fontsize=8)
+    # Poor trials lie tens of decibels down, while the good ones differ by tenths.
+    best, middle = max(trials["energy_sn"]), statistics.median(trials["energy_sn"])
+    floor = best - max(4 * (best - middle), 1.0)
+    hidden = (trials["energy_sn"] < floor).sum()
+    if hidden:
+        axes.set_ylim(floor, best + (best - floor) / 12)
+    axes.set_title("Trials" + (f" ({hidden} more lie below)" if hidden else ""), loc="left")
+    axes.set_xlabel("S/N of moves (dB): fewer moves to the right")
+    axes.set_ylabel("S/N of energy (dB): lower energy upwards")
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(frameon=False, ncols=2, loc="outside upper right")
     return figure
 
 
