@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import datetime
 import math
 import unicodedata
@@ -72,13 +73,24 @@ def tidy(text: str) -> str:
     """Text without the differences that nobody can see: padding, and how accents are stored."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    return text.strip()
+    return text.strip().replace("\r\n", "\n").replace("\r", "\n")
+
+
+def split_list(text: str) -> list[str]:
+    """The items of an option that separates them with commas. An item may be in double quotes."""
+    rows = csv.reader(text.splitlines(), skipinitialspace=True)
+    return [item for row in rows for item in map(tidy, row) if item]
 
 
 def loose(name: str) -> str:
     """A header reduced to its letters and digits, so that case and spacing do not matter."""
     folded = unicodedata.normalize("NFKC", name).casefold()
     return "".join(filter(str.isalnum, folded)) or folded.strip()
+
+
+def spelling(name: str) -> str:
+    """A name without what is usually a slip: case, width, spacing and a closing full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def vocabulary(names: str) -> frozenset[str]:
@@ -88,7 +100,7 @@ def vocabulary(names: str) -> frozenset[str]:
 
 def quoted(text: object) -> str:
     """A user's text for a message: in quotes, and cut if it is long."""
-    text = str(text)
+    text = str(text).replace("\n", "\\n")
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 
 

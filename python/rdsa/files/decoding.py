@@ -27,10 +27,17 @@ def decode(data: bytes, source: str, encoding: str | None) -> str:
     Raises InputError if the bytes are not text, or could be either of two texts.
     """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    # One --encoding serves all of a command's files, and some of them may be plain ASCII.
+    if encoding and data.isascii() and b"\0" not in data:
+        _strictly(bytes(4), source, encoding)
+        encoding = None
     name = marked or encoding or _wide(data)
     text = _attempt(data, "utf-8") if name is None else _strictly(data, source, name)
     if "\0" in text if text is not None else b"\0" in data:
-        raise InputError(f"{source} is not a text file. Save it as CSV or xlsx")
+        row = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError(
+            f"{source} is not a text file: row {row} holds a zero byte. Save it as CSV or xlsx"
+        )
     return _legacy(data, source) if text is None else text
 
 

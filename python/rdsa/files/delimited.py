@@ -64,15 +64,18 @@ def write_csv(path: str | os.PathLike[str], rows: Iterable[Sequence[object]]) ->
     Text that a spreadsheet would run as a formula gets an apostrophe, which `read_table` takes
     off again. Raises InputError if the file cannot be written.
     """
-    buffer = io.StringIO()
-    delimiter = "\t" if os.fspath(path).lower().endswith(".tsv") else ","
-    csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(
-        [_defused(cell) for cell in row] for row in rows
-    )
-    text = buffer.getvalue()
+    text = csv_text(rows, "\t" if os.fspath(path).lower().endswith(".tsv") else ",")
     with atomic_write(path) as temporary:
         # Without the mark, Excel reads UTF-8 in the local code page.
         temporary.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace"))
+
+
+def csv_text(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:
+    """The text that `write_csv` writes."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, delimiter=delimiter, lineterminator="\n")
+    writer.writerows([_defused(cell) for cell in row] for row in rows)
+    return buffer.getvalue()
 
 
 def _defused(cell: object) -> object:

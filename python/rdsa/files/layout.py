@@ -16,8 +16,9 @@ TOTALS = vocabulary(
     "total, totals, grand total, subtotal, sum, summe, gesamt, gesamtergebnis, totale, totaal, "
     "total général, somme, suma, 합계, 총계, 소계, 총합계, 총합, 계, 合計, 合计"
 )
+_UNITS = vocabulary("-, pcs, pieces, units, ea, stk, min, minutes, s, sec, h, kg, mm, 대, 개")
 _TITLE_ROWS = 30
-_COMMENT = re.compile(r"(#|//) ")
+_COMMENT = re.compile(r"# |// |```")
 
 Row = Sequence[str]
 
@@ -30,7 +31,7 @@ def find_table(grid: Grid, known: Collection[str], header: bool | None) -> Table
     numbered = [
         (line, row)
         for line, row in zip(grid.lines, grid.rows, strict=True)
-        if not _COMMENT.match(row[0]) or (row[1:] and is_number(row[-1]))
+        if not _COMMENT.match(row[0]) or _filled(row) > 1
     ]
     if not numbered:
         raise InputError(f"{grid.source} is empty")
@@ -49,6 +50,8 @@ def find_table(grid: Grid, known: Collection[str], header: bool | None) -> Table
         notify(f"{grid.source}: left out {counted(start, 'row')} above the table: {title}")
     top = rows[start] if header else None
     body = [(line, row) for line, row in numbered[start + header :] if row != top or len(row) == 1]
+    if top and len(body) > 1 and _is_units(body[0][1], top):
+        notify(f"{grid.source}, row {body.pop(0)[0]}: left out the row of units")
     body = _without_foot(body, grid.source, _filled(rows[start]))
     if not body:
         raise InputError(f"{grid.source} has no rows under its header (row {lines[start]})")
@@ -81,7 +84,7 @@ def _named_header(rows: Sequence[Row], known: Collection[str]) -> int | None:
             under_data = width > 1 and any(
                 _filled(above) >= width and any(map(is_number, above)) for above in rows[:index]
             )
-            if (numeric and (width == 2 or under_data)) or (width == 1 and below > 1 and not index):
+            if (numeric and (width == 2 or under_data)) or (width == 1 and below > 1):
                 continue
         if hits:
             merits[index] = (hits, _filled(row))
@@ -103,6 +106,11 @@ def _first_wide_row(rows: Sequence[Row], lines: Sequence[int]) -> int:
         if (lone and index == start) or gap:
             start = index + 1
     return start
+
+
+def _is_units(row: Row, header: Row) -> bool:
+    """Whether a row only gives units, such as "(pcs)", for some of the columns."""
+    return _filled(row) < _filled(header) and all(loose(cell) in _UNITS for cell in row if cell)
 
 
 def _shape(cell: str) -> str:
@@ -141,20 +149,21 @@ def _without_foot(
         end -= 1
     # Lone cells are remarks only under a total, or as prose after a gap. Otherwise they are rows
     # with cells missing, which is for the caller to report.
-    if end < len(body) and not _is_total(body[end - 1][1]):
+    if end < len(body) and not is_total(body[end - 1][1]):
         line, row = body[end]
         if line == body[end - 1][0] + 1 or " " not in "".join(row):
             end = len(body)
     for line, row in body[end:]:
         notify(f"{source}, row {line}: left out the remark {quoted(''.join(row))}")
-    if end > 1 and _is_total(body[end - 1][1]):
+    if end > 1 and is_total(body[end - 1][1]):
         end -= 1
         line, row = body[end]
         notify(f"{source}, row {line}: left out the totals row{_discrepancy(row, body[:end])}")
     return body[:end]
 
 
-def _is_total(row: Row) -> bool:
+def is_total(row: Row) -> bool:
+    """Whether a row begins with a word for a total."""
     label = next(filter(None, row))
     return header_key(label) in TOTALS or loose(re.sub(r"[\d.,]+$", "", label)) in TOTALS
 
@@ -165,7 +174,7 @@ def _discrepancy(total: Row, above: Sequence[tuple[int, Row]]) -> str:
     if len(figures) != 1:
         return ""
     column, stated = figures[0]
-    cells = Counter(row[column] for _, row in above if column < len(row) and not _is_total(row))
+    cells = Counter(row[column] for _, row in above if column < len(row) and not is_total(row))
     added = sum(max(readings(cell), default=0) * times for cell, times in cells.items())
     if any(abs(value - sum_) < 1e-6 for value in readings(stated) for sum_ in (added, len(above))):
         return ""

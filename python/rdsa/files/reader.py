@@ -85,7 +85,7 @@ def read_table(
 def split_sheet(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
     """The path and the sheet in "book.xlsx#Sheet". A file of that very name comes first."""
     text = os.fspath(source)
-    for suffix in (".xlsx#", ".xlsm#"):
+    for suffix in (".xlsx#", ".xlsm#", ".json#"):
         cut = text.lower().find(suffix) + len(suffix)
         if cut >= len(suffix) and not os.path.exists(text):
             return Path(text[: cut - 1]), text[cut:]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from rdsa.errors import InputError
-from rdsa.files.cells import Typed, listed, loose, notify, quoted
+from rdsa.files.cells import Typed, listed, loose, notify, quoted, spelling
 from rdsa.files.numbers import OTHER_MARK, parse, proven_marks, readings
 
 _REMARK = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
@@ -87,6 +87,16 @@ class Table:
         if "" in cells:
             raise InputError(f"{self.place(cells.index(''), column)}: the cell is empty")
         return cells
+
+    def note_lookalikes(self, column: int) -> None:
+        """Give notice if a column has two names that are probably meant as one."""
+        cells = self.cells(column)
+        seen: dict[str, str] = {}
+        for name in dict.fromkeys(cells):
+            if (other := seen.setdefault(spelling(name), name)) != name and len(name) > 1:
+                place = self.place(cells.index(name), column)
+                notify(f"{place}: {quoted(name)} and {quoted(other)} count as different names")
+                return
 
     def take(self, rows: Iterable[int]) -> Table:
         """A table of just these rows, in the order given."""

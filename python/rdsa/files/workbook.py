@@ -134,7 +134,8 @@ def _choose(
 
 def _cells(sheet: Any, source: str, last_row: int | None) -> Grid:
     sheet.reset_dimensions()  # Some programs state a wrong size.
-    rows, lines, seen = [], [], 0
+    rows: list[list[str]] = []
+    lines, seen = [], 0
     for line, cells in enumerate(sheet.iter_rows(max_row=last_row), 1):
         seen += len(cells)
         if seen > 2 * MAX_CELLS or len(rows) > MAX_ROWS or line > 2**20:

@@ -1,0 +1,83 @@
+"""Where a command's result goes: standard output, files, and a live line while it works."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from rdsa.cli.options import Output
+from rdsa.cli.running import tell
+from rdsa.errors import InputError
+from rdsa.files.atomic import check_writable
+from rdsa.files.documents import plan_document, to_json
+from rdsa.files.reader import split_sheet
+from rdsa.files.schedule import Schedule
+from rdsa.files.writing import suffix_among, write_schedule
+
+
+def checked_outputs(
+    names: Sequence[str] | None, suffixes: Sequence[str], inputs: Sequence[str]
+) -> list[Path]:
+    """The files to write. Raises InputError, before any work, if one is unwritable or an input."""
+    paths = [Path(name) for name in dict.fromkeys(names or ())]
+    for path in paths:
+        suffix_among(path, suffixes)
+        if any(_is_same(path, source) for source in inputs):
+            raise InputError(f"-o {path} would overwrite an input. Choose another name")
+        check_writable(path)
+    return paths
+
+
+def _is_same(path: Path, source: str) -> bool:
+    with suppress(OSError, ValueError):
+        read = os.fstat(sys.stdin.fileno()) if source == "-" else split_sheet(source)[0].stat()
+        return os.path.samestat(path.stat(), read)
+    return False
+
+
+def deliver(schedule: Schedule, paths: Sequence[Path], output: Output, *, is_new: bool) -> None:
+    """Write a plan and print it. A plan that `is_new` and goes to no file is piped out whole."""
+    try:
+        # The files come first, so that a closed pipe cannot cost the plan.
+        for path in paths:
+            write_schedule(schedule, path)
+    finally:
+        if output.as_json:
+            print_json(plan_document(schedule))
+        else:
+            from rdsa.report.terminal import show_plan
+
+            show_plan(schedule, whole=is_new and not paths and not sys.stdout.isatty())
+    announce(paths)
+
+
+def print_json(document: dict[str, object]) -> None:
+    """Print JSON in ASCII, which survives any terminal and code page."""
+    sys.stdout.write(to_json(document, ascii_only=True))
+
+
+def announce(paths: Sequence[Path]) -> None:
+    """Say which files were written."""
+    if paths:
+        tell(f"Wrote {', '.join(map(str, paths))}")
+
+
+@contextmanager
+def live_line() -> Iterator[Callable[[str], None] | None]:
+    """Yield a function that rewrites one line of standard error, or None if that is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    width = min(shutil.get_terminal_size().columns - 1, 100)
+
+    def show(text: str) -> None:
+        print(f"\r{text[:width]:{width}}\r", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        show("")

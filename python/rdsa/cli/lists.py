@@ -1,0 +1,81 @@
+"""Options that hold a list: A=6,B=6,C=1, Red=3,Blue=5 and A,B,A."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Hashable, Iterable
+
+from rdsa.errors import InputError
+from rdsa.files.cells import quoted, split_list
+from rdsa.files.numbers import parse
+from rdsa.files.reader import split_sheet
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".json", ".html")
+
+
+def names_a_file(text: str) -> bool:
+    """Whether an option that takes a list or a file was given a file."""
+    path = split_sheet(text)[0]
+    has_path_marks = "." in text or os.sep in text
+    exists = has_path_marks and os.path.exists(path) and not os.path.isdir(path)
+    return text == "-" or exists or path.suffix.lower() in _SUFFIXES
+
+
+def parse_demand(text: str) -> dict[str, int] | list[int]:
+    """The demand in "A=6,B=6,C=1", where repeats add up, or the counts in "6,6,1"."""
+    items = split_list(text)
+    if not items:
+        raise InputError("--demand is empty. Write it as A=6,B=6,C=1")
+    if all(parse(item, ".") is not None for item in items):
+        return [_count(item, "--demand", item) for item in items]
+    demand: dict[str, int] = {}
+    for item in items:
+        name, _, count = (part.strip() for part in item.rpartition("="))
+        if not name:
+            raise InputError(f"--demand takes MODEL=QUANTITY, as in A=6,B=6, not {quoted(item)}")
+        demand[name] = demand.get(name, 0) + _count(count, "--demand", item)
+    return demand
+
+
+def parse_limit(text: str, option: str, groups: Iterable[Hashable]) -> int | dict[Hashable, int]:
+    """The run limit in "5", in "Red=3,Blue=5", or in "5,Red=3", where 5 is for all the others."""
+    limits: dict[Hashable, int] = {}
+    for item in split_list(text) or [""]:
+        name, _, count = (part.strip() for part in item.rpartition("="))
+        if name in limits:
+            raise InputError(f"{option} gives {quoted(name) if name else 'all groups'} two limits")
+        limits[name] = _count(count, option, item)
+    if "" not in limits:
+        return limits
+    others = limits.pop("")
+    return dict.fromkeys(groups, others) | limits if limits else others
+
+
+def parse_names(text: str, option: str, known: Collection[Hashable]) -> list[str]:
+    """The names in "A,B,A". "A*3" is three of them, and known letters need no commas: "ABA"."""
+    items = split_list(text)
+    if not items:
+        raise InputError(f"{option} is empty. Write it as A,B,A")
+    if len(items) == 1 and items[0] not in known:
+        for pieces in (items[0].split(), list(items[0])):
+            if all(piece in known for piece in pieces):
+                return pieces
+    names = []
+    for item in items:
+        name, star, times = (part.strip() for part in item.rpartition("*"))
+        repeats = star and name and times.isdecimal() and len(times) < 7 and item not in known
+        names += [name] * int(times) if repeats else [item]
+    return names
+
+
+def _count(text: str, option: str, item: str) -> int:
+    value = parse(text, ".")
+    if value is None or not value.is_integer() or value < 0:
+        fault = (
+            "not a number" if value is None else "negative" if value < 0 else "not a whole number"
+        )
+        within = f" in {quoted(item)}" if item != text else ""
+        raise InputError(f"{option}: {quoted(text)}{within} is {fault}")
+    if len(text) > 4 and text[-4] == ".":
+        raise InputError(f"{option}: {quoted(text)} is ambiguous. Write it without the point")
+    return int(value)

@@ -1,0 +1,121 @@
+"""The geometry of the page's pictures: the coloured strip and the deviation curves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterator, Mapping
+from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
+
+from rich.cells import cell_len, set_cell_size
+
+from rdsa.report import palette
+from rdsa.report.text import printable
+
+if TYPE_CHECKING:
+    from rdsa.report.rates import Deviation
+    from rdsa.results import Score
+
+STRIP_WIDTH = 900
+PANEL_WIDTH, PANEL_HEIGHT = 200, 56
+_LETTER_WIDTH = 6.6
+_MOST_LINES = 20
+
+
+class Block(NamedTuple):
+    """A run, or as much of it as lies on one line of the strip."""
+
+    x: float
+    width: float
+    colour: str
+    label: str
+    hint: str
+
+    @property
+    def ink(self) -> str:
+        """The label's colour."""
+        return palette.ink(self.colour)
+
+
+class Strip(NamedTuple):
+    """Lines of blocks, each with its first position. `marks` are (line, x) of broken rules."""
+
+    lines: list[tuple[int, list[Block]]]
+    unit_width: float
+    per_line: int
+    marks: list[tuple[int, float]]
+    frozen_end: tuple[int, float] | None
+
+
+def strip(score: Score, colours: Mapping[Hashable, str]) -> Strip:
+    """Lay a sequence out in lines of a round number of units."""
+    units = len(score.sequence)
+    choices = (20, 25, 50, 100, 200, 500, 1000, 2000, 5000)
+    per_line = units if units <= 30 else next(n for n in choices if _fits(units, n))
+    width = STRIP_WIDTH / max(per_line, 8)
+    lines: list[tuple[int, list[Block]]] = [(start + 1, []) for start in range(0, units, per_line)]
+    for group, model, first, last in _pieces(score, split=per_line <= 30):
+        name = printable(group)
+        span = f"{first}" if first == last else f"{first}–{last}"
+        hint = f"{span}: {name}" + (f", {printable(model)}" if model != group else "")
+        while first <= last:
+            line, offset = divmod(first - 1, per_line)
+            length = min(last - first + 1, per_line - offset)
+            label = _fitted(printable(model), length * width)
+            block = Block(offset * width, length * width, colours[group], label, hint)
+            lines[line][1].append(block)
+            first += length
+
+    def place(position: int, within: float) -> tuple[int, float]:
+        line, offset = divmod(position - 1, per_line)
+        return line, (offset + within) * width
+
+    broken = sorted({v.position for v in score.violations if v.position})
+    frozen = len(score.problem.frozen)
+    marks = [place(position, 0.5) for position in broken]
+    return Strip(lines, width, per_line, marks, place(frozen, 1) if frozen else None)
+
+
+def _fits(units: int, per_line: int) -> bool:
+    return units <= per_line * (_MOST_LINES if per_line >= 100 else 6)
+
+
+def _pieces(score: Score, split: bool) -> Iterator[tuple[Hashable, Hashable, int, int]]:
+    """Group, name, first and last position of each run, or with `split` of each model in it."""
+    for run in score.runs():
+        position = run.start
+        models = score.sequence[run.start - 1 : run.start - 1 + run.length]
+        for name, same in groupby(models if split else [run.group] * run.length):
+            length = len(list(same))
+            yield run.group, name, position, position + length - 1
+            position += length
+
+
+def _fitted(name: str, width: float) -> str:
+    room = int((width - 2) / _LETTER_WIDTH)
+    if cell_len(name) <= room:
+        return name
+    return set_cell_size(name, room - 1).rstrip() + "…" if room >= 4 else ""
+
+
+def scale(deviations: list[Deviation]) -> float:
+    """A round figure that no deviation exceeds."""
+    worst = max(max(item.worst for item in deviations), 1e-6)
+    power = 10.0 ** math.floor(math.log10(worst))
+    return next(step * power for step in (1, 1.5, 2, 3, 4, 5, 8, 10) if step * power >= worst)
+
+
+def curve(deviation: Deviation, limit: float) -> str:
+    """The points of an SVG polyline. Where they crowd, only the extremes of each pixel are kept."""
+    units = deviation.corners[-1][0]
+    points = [
+        (PANEL_WIDTH * position / units, PANEL_HEIGHT / 2 * (1 - value / limit))
+        for position, value in deviation.corners
+    ]
+    kept = []
+    for _, same in groupby(points, key=lambda point: round(point[0])):
+        crowd = list(same)
+        heights = [y for _, y in crowd]
+        chosen = {0, len(crowd) - 1, heights.index(min(heights)), heights.index(max(heights))}
+        kept += [crowd[index] for index in sorted(chosen)]
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in kept)

@@ -1,0 +1,183 @@
+"""Plans and frontiers in a terminal. Users' names only ever go in as rich Text, never as markup."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import groupby, islice
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from rdsa.files.cells import counted
+from rdsa.report import palette, rates, summary
+from rdsa.report.text import figure, printable
+from rdsa.results import Frontier, Plan, Score
+
+if TYPE_CHECKING:
+    from rdsa.files.schedule import Schedule
+
+_SHORT_LINES = 12
+_MOST_VIOLATIONS = 40
+_ENDINGS = {
+    "effort": "--time-limit gives the search longer.",
+    "time_limit": "The time limit ended the search.",
+    "interrupted": "The search was interrupted.",
+}
+_ASCII = str.maketrans({"×": "x", "–": "-"})
+
+
+def show_plan(schedule: Schedule, *, whole: bool) -> None:
+    """Print a plan's figures, and its sequence: `whole`, or no more than fits a screen."""
+    console, score = Console(), schedule.score
+    source = f", from {schedule.source}" if schedule.source else ""
+    lines = [_text(summary.headline(score.problem) + source, "bold")]
+    if rules := summary.rules(score.problem):
+        lines.append(_text(f"Rules: {'; '.join(rules)}"))
+    if timing := summary.timing(schedule):
+        lines.append(_text(f"Clock: {timing}"))
+    if score.problem.setup_groups:
+        listing = _runs(schedule, None if whole else console.width)
+    else:
+        listing = _flow(schedule, console.width)
+    lines += [Text(), *_cut(listing, score, whole), Text()]
+    lines += [*_measures(schedule, console.width), Text(), *_deviation(score)]
+    lines.append(_text(summary.verdict(score), "bold" if score.feasible else "bold red"))
+    if isinstance(score, Plan) and not score.optimal:
+        lines.append(_text(_ENDINGS[score.stop_reason], "dim"))
+    shown = score.violations[:_MOST_VIOLATIONS]
+    lines += [_text(f"  {broken.message}") for broken in shown]
+    if hidden := len(score.violations) - len(shown):
+        lines.append(_text(f"  ... and {hidden:,} more, which --json lists", "dim"))
+    _print(console, lines)
+
+
+def show_frontier(frontier: Frontier, source: str | None) -> None:
+    """Print a frontier's points, from the fewest setups to the most level."""
+    problem = frontier[0].problem
+    lines = [_text(summary.headline(problem) + (f", from {source}" if source else ""), "bold")]
+    if rules := summary.rules(problem):
+        lines.append(_text(f"Rules: {'; '.join(rules)}"))
+    rows = [["Plan", "Setups", "Setup cost", "Usage variation", "Most off rate", "Proven"]]
+    for number, plan in enumerate(frontier, 1):
+        worst = max(item.worst for item in rates.of_parts(plan) or rates.of_models(plan))
+        figures = [figure(plan.setups), figure(plan.setup_cost), f"{plan.usage:,.2f}"]
+        rows.append([str(number), *figures, f"{worst:,.1f}", "yes" if plan.optimal else "no"])
+    if not problem.changeovers:
+        rows = [row[:2] + row[3:] for row in rows]
+    header, *body = _aligned(rows, left=0)
+    lines += [Text(), _text(header, "bold"), *map(_text, body), Text()]
+    lines.append(_text(summary.frontier_verdict(frontier), "bold"))
+    if not frontier.complete and frontier.stop_reason in _ENDINGS:
+        lines.append(_text(_ENDINGS[frontier.stop_reason], "dim"))
+    _print(Console(), lines)
+
+
+def _text(text: object, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
+def _print(console: Console, lines: Iterable[Text]) -> None:
+    page = Text("\n").join(lines)
+    if not "×–".encode(sys.stdout.encoding or "ascii", "ignore")[1:]:
+        page.plain = page.plain.translate(_ASCII)
+    # In a pipe a sentence stays on one line, so that it can be searched for.
+    console.print(page, soft_wrap=not console.is_terminal)
+
+
+def _aligned(rows: Sequence[Sequence[str]], left: int) -> list[str]:
+    """Rows as lines, with the first `left` columns flush left and the others flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(["", *(c.ljust(w) if i < left else c.rjust(w) for i, (c, w) in enumerate(cells))])
+        for cells in (zip(row, widths, strict=True) for row in rows)
+    ]
+
+
+def _measures(schedule: Schedule, width: int) -> Iterator[Text]:
+    measures = summary.measures(schedule)
+    rows = [[measure.name, figure(measure.value)] for measure in measures]
+    if schedule.given is not None:
+        for row, measure in zip(rows, measures, strict=True):
+            row.append("" if measure.given is None else figure(measure.given))
+        rows.insert(0, ["", "Plan", "As given"])
+    lines = _aligned(rows, left=1)
+    if schedule.given is not None:
+        yield _text(lines.pop(0), "bold")
+    for line, measure in zip(lines, measures, strict=True):
+        fits = len(line) + 3 + len(measure.meaning) <= width or measure.name == "Energy"
+        yield _text(line) + _text(f"   {measure.meaning}" if fits else "", "dim")
+
+
+def _deviation(score: Score) -> list[Text]:
+    kind = "part" if score.problem.parts else "model"
+    followed = rates.of_parts(score) if score.problem.parts else rates.of_models(score)
+    if not followed or (kind == "part" and len(followed) < summary.part_count(score.problem)):
+        return []
+    worst = max(item.worst for item in followed)
+    return [_text(f"No {kind} is ever more than {rates.rounded_up(worst)} units off its rate.")]
+
+
+def _cut(lines: Iterator[tuple[int, Text]], score: Score, whole: bool) -> list[Text]:
+    """The lines of a listing, each of which comes with the last position that it shows."""
+    shown = list(lines if whole else islice(lines, _SHORT_LINES + 4))
+    units = len(score.sequence)
+    if shown[-1][0] == units:
+        return [line for _, line in shown]
+    shown = shown[:_SHORT_LINES]
+    rest = f"  ... and {counted(units - shown[-1][0], 'more unit')}; -o FILE writes them all"
+    return [*(line for _, line in shown), _text(rest, "dim")]
+
+
+def _stretches(models: Sequence[Hashable]) -> Iterator[tuple[Hashable, int, str]]:
+    for model, same in groupby(models):
+        length = len(list(same))
+        yield model, length, printable(model) + (f" ×{length}" if length > 1 else "")
+
+
+def _margin(schedule: Schedule, position: int) -> str:
+    """A position, and its time if there is a clock, as wide as those of the last unit."""
+    units, clock = len(schedule.score.sequence), schedule.clock
+    time = f"  {clock.short(position):{len(clock.short(units))}}" if clock else ""
+    return f"  {position:{len(str(units))}}{time}  "
+
+
+def _chip(label: str, colour: str) -> Text:
+    return Text(f" {label} ", f"{palette.ink(colour)} on {colour}")
+
+
+def _flow(schedule: Schedule, width: int) -> Iterator[tuple[int, Text]]:
+    """The runs, as many to a line as fit."""
+    colours = palette.colours(schedule.score.problem)
+    done, line, room = 0, None, 0
+    for model, length, label in _stretches(schedule.score.sequence):
+        if line is not None and cell_len(label) + 2 > room:
+            yield done, line
+            line = None
+        if line is None:
+            margin = _margin(schedule, done + 1)
+            line, room = Text().append(margin, "dim"), width - len(margin)
+        line.append_text(_chip(label, colours[model]))
+        done, room = done + length, room - cell_len(label) - 2
+    yield done, line or Text()
+
+
+def _runs(schedule: Schedule, width: int | None) -> Iterator[tuple[int, Text]]:
+    """A line for each run of a setup group, with the models in it."""
+    score = schedule.score
+    colours = palette.colours(score.problem)
+    runs = score.runs()
+    labels = [f"{printable(run.group)} ×{run.length}" for run in runs]
+    widest = max(map(cell_len, labels))
+    for run, label in zip(runs, labels, strict=True):
+        end = run.start + run.length - 1
+        line = Text().append(_margin(schedule, run.start), "dim")
+        line.append_text(_chip(label + " " * (widest - cell_len(label)), colours[run.group]))
+        models = _stretches(score.sequence[run.start - 1 : end])
+        line.append(" " + ", ".join(name for _, _, name in models))
+        if width and line.cell_len > width:
+            line.truncate(width - 4)
+            line.append(" ...")
+        yield end, line

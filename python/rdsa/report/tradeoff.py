@@ -1,0 +1,61 @@
+"""The plot of a frontier."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+
+from rdsa.files.atomic import atomic_write
+from rdsa.report.summary import headline
+from rdsa.report.text import printable
+
+if TYPE_CHECKING:
+    from rdsa.results import Frontier
+
+_BLUE, _GREY = "#0072b2", "#59636e"
+_MOST_LABELS = 24
+
+
+def write_plot(frontier: Frontier, path: Path, source: str | None) -> None:
+    """Plot usage variation against setups, with the proven plans filled and each one numbered."""
+    problem = frontier[0].problem
+    figure = Figure(figsize=(7.5, 4.6), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    costs, usages = [plan.setup_cost for plan in frontier], [plan.usage for plan in frontier]
+    axes.plot(costs, usages, color=_BLUE, alpha=0.35, linewidth=1)
+    size = 6 if len(frontier) <= 40 else 4
+    for proven, face, label in ((True, _BLUE, "proven"), (False, "white", "best found")):
+        points = [(plan.setup_cost, plan.usage) for plan in frontier if plan.optimal == proven]
+        if points:
+            x, y = zip(*points, strict=True)
+            axes.plot(x, y, "o", color=_BLUE, mfc=face, ms=size, label=label)
+    for index in range(0, len(frontier), -(-len(frontier) // _MOST_LABELS)):
+        place = (costs[index], usages[index])
+        axes.annotate(
+            str(index + 1), place, (4, 5), textcoords="offset points", color=_GREY, fontsize=8
+        )
+    axes.xaxis.set_major_locator(MaxNLocator(integer=not problem.changeovers, min_n_ticks=1))
+    # Usage falls about as the square of the setups, so a long frontier needs logarithms.
+    for axis, values, scale in (
+        (axes.xaxis, costs, axes.set_xscale),
+        (axes.yaxis, usages, axes.set_yscale),
+    ):
+        if min(values) > 0 and max(values) > 15 * min(values):
+            scale("log")
+            steps = (1, 2, 5) if max(values) < 3000 * min(values) else (1,)
+            axis.set_major_locator(LogLocator(subs=steps, numticks=20))
+            axis.set_minor_formatter(NullFormatter())
+        axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
+    axes.set_xlabel("Setup cost" if problem.changeovers else "Setups")
+    axes.set_ylabel("Usage variation (lower is more level)")
+    # The bundled font covers Latin, Greek and Cyrillic, and would draw boxes for the rest.
+    named = f"{printable(source)}: " if source and max(source) < "\u0500" else ""
+    axes.set_title(f"{named}{headline(problem)}", loc="left", parse_math=False)
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False, title="Plans, numbered as in the table", title_fontsize=9)
+    with atomic_write(path) as temporary:
+        figure.savefig(temporary)

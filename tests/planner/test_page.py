@@ -1,0 +1,104 @@
+"""The HTML report, as a real browser lays it out and prints it."""
+
+import csv
+import html
+import json
+import re
+import shutil
+import subprocess
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import rdsa
+from rdsa.files import read_orders, write_plan
+from rdsa.report import rates
+
+BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+needs_browser = pytest.mark.skipif(BROWSER is None, reason="chromium is not on PATH")
+
+NAMES = [
+    "<script>document.title='ran'</script>",
+    "=SUM(A1)",
+    "소나타",
+    '"><img src=x>',
+    "{{ 7*7 }}",
+]
+PROBE = """<script>
+const all = (query) => [...document.querySelectorAll(query)];
+const width = (query) => all(query).reduce((sum, e) => sum + e.getBBox().width, 0);
+document.body.textContent = JSON.stringify({
+  title: document.title,
+  foreign: all("script, img, link, iframe, [src], [href]").length - 1,
+  overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+  legend: all(".legend bdi").map((e) => e.textContent),
+  colours: new Set(all("#plan rect").map((e) => getComputedStyle(e).fill)).size,
+  planned: width("#plan rect"),
+  given: width("#given rect"),
+  curves: all("#models polyline").filter((e) => e.getBoundingClientRect().height > 1).length,
+  runs: all("#runs li").length,
+  text: document.body.innerText,
+});
+</script>"""
+
+
+def browse(*arguments):
+    offline = ["--disable-background-networking", "--disable-component-update", "--no-first-run"]
+    command = [BROWSER, "--headless", "--no-sandbox", "--user-data-dir=profile", *offline]
+    done = subprocess.run([*command, *arguments], capture_output=True, check=True, timeout=120)
+    return done.stdout.decode()
+
+
+def report(units):
+    rows = [(f"W{n}", NAMES[n * len(NAMES) // units]) for n in range(units)]
+    with open("orders.csv", "w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([("order", "model"), *rows])
+    orders = read_orders("orders.csv")
+    plan = rdsa.solve(rdsa.Problem(orders.demand, setup_weight=10), time_limit=0.3)
+    write_plan(plan, "plan.html", orders=orders, takt=60, start="06:00")
+    return plan
+
+
+@needs_browser
+@pytest.mark.parametrize(("units", "lines"), [(20, 1), (1260, 12.6)])
+def test_on_screen(units, lines):
+    plan = report(units)
+    # The page forbids scripts. The copy allows them, so that a name that got through would run.
+    page, removed = re.subn(r"<meta http-equiv[^>]*>", "", Path("plan.html").read_text("utf-8"))
+    assert removed == 1
+    Path("probe.html").write_text(page.replace("</body>", f"{PROBE}</body>"), "utf-8")
+    dom = browse("--window-size=800,900", "--dump-dom", Path("probe.html").resolve().as_uri())
+    seen = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1]))
+    assert seen["title"] == "Production sequence: orders.csv"
+    assert (seen["foreign"], seen["overflow"]) == (0, 0)
+    assert sorted(seen["legend"]) == sorted(NAMES)
+    assert seen["colours"] == seen["curves"] == len(NAMES)
+    assert seen["planned"] == seen["given"] == pytest.approx(900 * lines)
+    assert seen["runs"] == plan.setups
+    assert "gap" in seen["text"].lower()
+    assert "as given 5" in seen["text"]
+
+
+@needs_browser
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on PATH")
+@pytest.mark.parametrize(("units", "most_pages"), [(20, 2), (1260, 6)])
+def test_on_paper(units, most_pages):
+    plan = report(units)
+    browse("--print-to-pdf=plan.pdf", Path("plan.html").resolve().as_uri())
+    text = subprocess.run(["pdftotext", "plan.pdf", "-"], capture_output=True, check=True).stdout
+    assert 1 <= text.count(b"\f") <= most_pages
+    assert f"{plan.setups} runs" in text.decode()
+    assert "=SUM(A1)" in text.decode()
+
+
+def test_deviations_agree_with_their_definition():
+    parts = {"A": {"p": 2}, "B": {"p": 1, "q": 3}, "C": {}}
+    sequence = list("AABCBAACBA")
+    score = rdsa.Problem({"A": 5, "B": 3, "C": 2}, parts=parts).evaluate(sequence)
+    followed = rates.of_models(score) + rates.of_parts(score)
+    assert [item.name for item in followed] == list("ABCpq")
+    for item in followed:
+        uses = [parts[model].get(item.name, model == item.name) for model in sequence]
+        offsets = [sum(uses[:k]) - Fraction(k * sum(uses), 10) for k in range(11)]
+        assert (item.ahead, item.behind) == pytest.approx((max(offsets), -min(offsets)))
