@@ -1,0 +1,53 @@
+"""Sequence a mixed-model production line: level usage with few setups."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from rdsa import problems
+from rdsa._core import VERSION as __version__
+from rdsa.annealer import Annealer
+from rdsa.annealing import anneal, anneal_many
+from rdsa.errors import InputError, Interrupted, NoPlanError
+from rdsa.problem import Problem
+from rdsa.results import Frontier, Plan, Run, Score
+from rdsa.solver import solve
+from rdsa.tradeoff import frontier
+
+__all__ = [
+    "Annealer",
+    "Frontier",
+    "InputError",
+    "Interrupted",
+    "NoPlanError",
+    "Plan",
+    "Problem",
+    "Run",
+    "Score",
+    "__version__",
+    "anneal",
+    "anneal_many",
+    "files",
+    "frontier",
+    "problems",
+    "solve",
+    "taguchi",
+    "tune",
+]
+
+if TYPE_CHECKING:
+    from rdsa import files, taguchi
+    from rdsa.tuning import tune
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load what needs polars on first use, so that a plain solve starts at once."""
+        if name == "tune":
+            return import_module("rdsa.tuning").tune
+        if name in ("files", "taguchi", "tuning"):
+            return import_module(f"rdsa.{name}")
+        raise AttributeError(f"module 'rdsa' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)

@@ -1,0 +1,65 @@
+from collections.abc import Callable, Mapping, Sequence
+from typing import Final, Self, TypeAlias, final
+
+__all__ = [
+    "BUILD_PROFILE",
+    "PAPER_PROBLEMS",
+    "VERSION",
+    "Problem",
+    "Settings",
+    "acceptance_temperature",
+    "anneal",
+    "next_temperature",
+    "range_adaptive_length",
+    "solve",
+    "stop_reasons",
+]
+
+VERSION: Final[str]
+BUILD_PROFILE: Final[str]
+PAPER_PROBLEMS: Final[str]
+
+_Weights: TypeAlias = tuple[float, float, float]
+_Figures: TypeAlias = tuple[float, float, int, float]
+
+@final
+class Problem:
+    def __new__(
+        cls, demand: Sequence[int], weights: _Weights, rules: Mapping[str, object]
+    ) -> Self: ...
+    def reweighted(self, weights: _Weights, max_setup_cost: float) -> Problem: ...
+    def score(self, sequence: Sequence[int]) -> _Figures: ...
+    def violations(self, sequence: Sequence[int]) -> list[tuple[str, int, int]]: ...
+    def walk(
+        self, sequence: Sequence[int], moves: Sequence[tuple[bool, int, int]]
+    ) -> tuple[list[int], _Figures]: ...
+
+@final
+class Settings:
+    def __new__(
+        cls, levels: Sequence[int], level_start: bool, values: dict[str, float]
+    ) -> Self: ...
+
+def anneal(
+    jobs: Sequence[tuple[Problem, Settings, int]],
+    threads: int,
+    time_limit: float | None,
+    progress: Callable[[int, int], object] | None,
+) -> tuple[list[tuple[list[int] | None, int, int, str, bytes, float]], bool]: ...
+def solve(
+    problem: Problem,
+    effort: float,
+    time_limit: float | None,
+    seed: int,
+    threads: int,
+    start: Sequence[int] | None,
+    progress: Callable[[float | None, float], object] | None,
+) -> tuple[list[int] | None, float, str]: ...
+def acceptance_temperature(falls: int, rises: int, mean_rise: float, ratio: float) -> float: ...
+def range_adaptive_length(base: int, highest: float, lowest: float) -> int: ...
+def next_temperature(
+    settings: Settings, temperature: float, first: float, changed: int, chances: Sequence[float]
+) -> float: ...
+def stop_reasons(
+    settings: Settings, first: float, energy: float, loops: Sequence[tuple[float, float, int]]
+) -> list[str | None]: ...

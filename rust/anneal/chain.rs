@@ -1,0 +1,161 @@
+//! The Metropolis loop, which keeps the best sequence that it passes.
+
+use std::ops::Range;
+
+use crate::halt::Halt;
+use crate::model::{Change, Ledger, Model, Move, State};
+use crate::random::Random;
+
+/// A rise of this many temperatures is taken once in 10^10 tries, so `exp` is not worth calling.
+pub const HOPELESS: f64 = 23.0;
+
+/// What happened to the moves tried at one temperature.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tally {
+    pub moves: u64,
+    pub accepted: u64,
+    /// Accepted moves that changed the energy.
+    pub changed: u64,
+    pub uphill: u64,
+    /// The sum of the uphill moves' chances of acceptance.
+    pub uphill_chance: f64,
+    pub lowest: f64,
+    pub highest: f64,
+}
+
+impl Tally {
+    pub fn starting_at(energy: f64) -> Self {
+        Self { lowest: energy, highest: energy, ..Self::default() }
+    }
+
+    /// A_c in equation 7.
+    pub fn change_rate(&self) -> f64 {
+        self.changed as f64 / self.moves.max(1) as f64
+    }
+
+    /// P̄(A) in equation 7.
+    pub fn uphill_acceptance(&self) -> f64 {
+        self.uphill_chance / self.uphill.max(1) as f64
+    }
+}
+
+pub struct Chain<'a, L, const PLAIN: bool> {
+    pub state: State<'a, L, PLAIN>,
+    pub random: Random,
+    pub halt: &'a Halt,
+    pub moves: u64,
+    max_moves: u64,
+    /// Follows the quotes between calls of `settle`.
+    energy: f64,
+    best: Vec<Model>,
+    best_energy: f64,
+    /// Where `best` differs from the current sequence, so that a new best is not copied whole.
+    /// Once the list is full, it may differ anywhere.
+    touched: Vec<Range<usize>>,
+}
+
+impl<'a, L: Ledger, const PLAIN: bool> Chain<'a, L, PLAIN> {
+    pub fn new(state: State<'a, L, PLAIN>, random: Random, max_moves: u64, halt: &'a Halt) -> Self {
+        Self {
+            random,
+            halt,
+            moves: 0,
+            max_moves,
+            energy: state.energy(),
+            best: state.sequence().to_vec(),
+            best_energy: state.energy(),
+            touched: Vec::with_capacity(state.problem.units / 256),
+            state,
+        }
+    }
+
+    pub fn best_energy(&self) -> f64 {
+        self.best_energy
+    }
+
+    pub fn into_best(self) -> Vec<Model> {
+        self.best
+    }
+
+    /// The exact current energy.
+    pub fn settle(&mut self) -> f64 {
+        self.state.settle();
+        self.energy = self.state.energy();
+        self.energy
+    }
+
+    /// Tries `count` moves drawn by `propose`, and adds them to `tally`. A move that would break
+    /// a line rule counts as uphill with no chance.
+    #[inline(always)]
+    pub fn walk(
+        &mut self,
+        temperature: f64,
+        count: u64,
+        tally: &mut Tally,
+        propose: impl Fn(&State<'a, L, PLAIN>, &mut Random) -> Move,
+    ) {
+        let count = count.min(self.max_moves - self.moves);
+        let (ceiling, coldness) = (HOPELESS * temperature, 1.0 / temperature);
+        let mut random = self.random.clone();
+        let (mut tried, mut not_uphill) = (0, 0);
+        while tried < count && !self.halt.raised() {
+            tried += 1;
+            let step = propose(&self.state, &mut random);
+            let Some(change) = self.state.quote(step, ceiling) else { continue };
+            if change.energy > 0.0 {
+                let chance = (-change.energy * coldness).exp();
+                tally.uphill_chance += chance;
+                if random.fraction() >= chance {
+                    continue;
+                }
+            } else {
+                not_uphill += 1;
+            }
+            self.make(step, change);
+            tally.accepted += 1;
+            tally.changed += u64::from(change.energy != 0.0);
+            tally.lowest = tally.lowest.min(self.energy);
+            tally.highest = tally.highest.max(self.energy);
+        }
+        self.random = random;
+        self.moves += tried;
+        tally.moves += tried;
+        tally.uphill += tried - not_uphill;
+    }
+
+    #[inline(always)]
+    pub fn make(&mut self, step: Move, change: Change) {
+        self.state.make(step, change);
+        self.energy += change.energy;
+        match step.as_swap() {
+            Some((p, q)) => [p..p + 1, q..q + 1].into_iter().for_each(|span| self.touch(span)),
+            None => self.touch(step.span()),
+        }
+        if self.energy < self.best_energy {
+            self.keep();
+        }
+    }
+
+    #[inline(always)]
+    fn touch(&mut self, span: Range<usize>) {
+        if self.touched.len() < self.touched.capacity() {
+            self.touched.push(span.start - 1..span.end - 1);
+        }
+    }
+
+    fn keep(&mut self) {
+        self.energy = self.state.energy();
+        if self.energy < self.best_energy {
+            self.best_energy = self.energy;
+            let current = self.state.sequence();
+            if self.touched.len() == self.touched.capacity() {
+                self.best.copy_from_slice(current);
+            } else {
+                for span in &self.touched {
+                    self.best[span.clone()].copy_from_slice(&current[span.clone()]);
+                }
+            }
+            self.touched.clear();
+        }
+    }
+}

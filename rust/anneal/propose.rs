@@ -1,0 +1,110 @@
+//! Random moves. Each needs a state that [`State::can_move`].
+
+use std::ops::Range;
+
+use crate::model::{Ledger, Move, State};
+use crate::random::Random;
+
+/// Two distinct free positions, in order, and at most `reach` apart if that is given.
+#[inline(always)]
+pub fn positions(free: Range<usize>, random: &mut Random, reach: Option<usize>) -> (usize, usize) {
+    let count = free.len();
+    let (p, q) = match reach {
+        None => {
+            let (p, q) = random.two_below(count, count - 1);
+            (p, q + usize::from(q >= p))
+        }
+        Some(reach) => loop {
+            let (p, gap) = random.two_below(count - 1, reach.min(count - 1));
+            if p + gap + 1 < count {
+                break (p, p + gap + 1);
+            }
+        },
+    };
+    (free.start + p.min(q), free.start + p.max(q))
+}
+
+/// A swap of two positions that hold different models.
+#[inline(always)]
+pub fn swap<L: Ledger, const PLAIN: bool>(
+    state: &State<'_, L, PLAIN>,
+    random: &mut Random,
+    reach: Option<usize>,
+) -> Move {
+    let (mut p, mut q) = (0, 0);
+    for _ in 0..64 {
+        (p, q) = positions(state.free(), random, reach);
+        if state.model_at(p) != state.model_at(q) {
+            return Move::swap(p, q);
+        }
+    }
+    // One model holds nearly every position, so looking for another beats drawing on.
+    let other = (q..state.free().end)
+        .chain(state.free().rev())
+        .find(|&k| state.model_at(k) != state.model_at(p))
+        .expect("two models are free");
+    Move::swap(p.min(other), p.max(other))
+}
+
+#[inline(always)]
+pub fn reversal<L: Ledger, const PLAIN: bool>(
+    state: &State<'_, L, PLAIN>,
+    random: &mut Random,
+    reach: Option<usize>,
+) -> Move {
+    let (p, q) = positions(state.free(), random, reach);
+    Move::Reverse { a: p, d: q + 1 }
+}
+
+/// The free part of the run through `position`.
+#[inline(always)]
+pub fn run_around<L: Ledger, const PLAIN: bool>(
+    state: &State<'_, L, PLAIN>,
+    position: usize,
+) -> Range<usize> {
+    let same = |&k: &usize| state.group_at(k) == state.group_at(position);
+    let before = (state.free().start..position).rev().take_while(same).count();
+    let after = (position + 1..state.free().end).take_while(same).count();
+    position - before..position + after + 1
+}
+
+/// Moves runs, or the ends of runs, so that few setups are added.
+#[inline(always)]
+pub fn run_move<L: Ledger, const PLAIN: bool>(
+    state: &State<'_, L, PLAIN>,
+    random: &mut Random,
+    reach: Option<usize>,
+) -> Move {
+    let (p, q) = positions(state.free(), random, reach);
+    let (first, second) = (run_around(state, p), run_around(state, q));
+    if first == second {
+        return Move::swap(p, q);
+    }
+    let (a, b, c, d) = (first.start, first.end, second.start, second.end);
+    let alike = state.group_at(p) == state.group_at(q);
+    match random.below(6) {
+        // A piece of one run joins the next run of its group.
+        0 | 3 if alike => Move::Exchange { a: p, b, c: b, d: c },
+        1 | 4 if alike => Move::Exchange { a: b, b: c, c, d: q + 1 },
+        0 => Move::Exchange { a, b, c: b, d },
+        1 => Move::Exchange { a, b: c, c, d },
+        3 => Move::Exchange { a: p, b, c: b, d },
+        4 => Move::Exchange { a, b: c, c, d: q + 1 },
+        2 => Move::Exchange { a, b, c, d },
+        _ => Move::Reverse { a, d },
+    }
+}
+
+/// The paper's swap. Where rules may block most swaps, every other move shifts runs.
+#[inline(always)]
+pub fn swap_or_run<L: Ledger, const PLAIN: bool>(
+    state: &State<'_, L, PLAIN>,
+    random: &mut Random,
+    reach: Option<usize>,
+) -> Move {
+    if state.is_restricted() && random.below(2) == 0 {
+        run_move(state, random, reach)
+    } else {
+        swap(state, random, reach)
+    }
+}

@@ -1,0 +1,36 @@
+//! The default solver.
+
+use pyo3::prelude::*;
+
+use super::problem::Problem;
+use super::supervise::supervise;
+use crate::halt::Halt;
+use crate::model::Model;
+use crate::search::{self, Gauge, Options};
+
+/// Returns the best sequence if any, a lower bound, and the stop reason. `effort` is a multiple of
+/// the default amount of work, and `start` a plan to improve on if it keeps the rules.
+#[pyfunction]
+#[allow(clippy::too_many_arguments)]
+pub fn solve(
+    py: Python<'_>,
+    problem: &Problem,
+    effort: f64,
+    time_limit: Option<f64>,
+    seed: u64,
+    threads: usize,
+    start: Option<Vec<Model>>,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<(Option<Vec<Model>>, f64, &'static str)> {
+    start.iter().try_for_each(|start| problem.require_demand(start))?;
+    let (halt, gauge) = (Halt::default(), Gauge::default());
+    let report = |py: Python<'_>| match &progress {
+        Some(progress) => progress.call1(py, gauge.read()).map(drop),
+        None => Ok(()),
+    };
+    let options = Options { effort, seed, start };
+    let found = supervise(py, threads.min(search::MAX_THREADS), time_limit, &halt, report, || {
+        search::solve(&problem.0, options, &halt, &gauge)
+    })?;
+    Ok((found.sequence, found.lower_bound, found.stop_reason))
+}

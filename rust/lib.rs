@@ -1,0 +1,11 @@
+//! The core of rdsa: the problem, the paper's annealer and the default solver.
+
+pub mod anneal;
+#[cfg(feature = "python")]
+mod bindings;
+pub mod halt;
+pub mod model;
+pub mod random;
+pub mod search;
+#[cfg(test)]
+mod testing;

@@ -1,0 +1,109 @@
+//! Changes in the paper's U, which levels the models themselves.
+
+use super::Ledger;
+use crate::model::{Model, Move, Problem};
+
+/// A record of x_ik, the units of model i in the first k positions.
+pub trait Counts {
+    fn new(problem: &Problem, sequence: &[Model]) -> Self;
+
+    fn count(&self, model: Model, k: usize) -> i64;
+
+    /// Σ x_ik over k in `p..q`.
+    fn area(&self, model: Model, p: usize, q: usize) -> i64;
+
+    /// `early` moves from p to q > p, and `late` from q to p.
+    fn swap(&mut self, early: Model, late: Model, p: usize, q: usize);
+
+    /// The positions from `start` on are rearranged into `window`, whose models are `present`.
+    fn rewrite(&mut self, start: usize, window: &[Model], present: &[Model]);
+}
+
+pub struct ModelLedger<C> {
+    counts: C,
+    demand: Vec<i64>,
+    units: i64,
+    /// Scratch: each model's units before the window, and in it. The latter is zero between calls.
+    ranks: Vec<(i64, i64)>,
+    window: Vec<Model>,
+    present: Vec<Model>,
+}
+
+impl<C: Counts> ModelLedger<C> {
+    pub fn new(problem: &Problem, sequence: &[Model]) -> Self {
+        Self {
+            counts: C::new(problem, sequence),
+            demand: problem.demand.iter().map(|&d| i64::from(d)).collect(),
+            units: problem.units as i64,
+            ranks: vec![(0, 0); problem.models()],
+            window: Vec::with_capacity(problem.units),
+            present: Vec::with_capacity(problem.models()),
+        }
+    }
+
+    /// D·ΔU = 2D·(m + Σ_(k=p..q−1) (x_bk − x_ak)) + (d_a − d_b)·m·(p + q − 1), with m = q − p.
+    #[inline(always)]
+    fn swap_change(&self, a: Model, b: Model, p: usize, q: usize) -> i64 {
+        if a == b {
+            return 0;
+        }
+        let m = (q - p) as i64;
+        let lead = self.counts.area(b, p, q) - self.counts.area(a, p, q);
+        let skew = self.demand[a as usize] - self.demand[b as usize];
+        2 * self.units * (m + lead) + skew * m * (p + q - 1) as i64
+    }
+
+    /// D·ΔU of any move, from the unit-by-unit form of U, in time linear in its span.
+    fn window_change(&mut self, sequence: &[Model], step: Move) -> i128 {
+        let term = |model: Model, rank: i64, position: usize| {
+            let p = position as i64;
+            i128::from(p * (self.demand[model as usize] * (p - 1) - self.units * (2 * rank - 1)))
+        };
+        let mut change = 0;
+        self.present.clear();
+        for k in step.span() {
+            let model = sequence[k];
+            let (before, within) = &mut self.ranks[model as usize];
+            if *within == 0 {
+                *before = self.counts.count(model, k - 1);
+                self.present.push(model);
+            }
+            *within += 1;
+            change -= term(model, *before + *within, k);
+        }
+        for k in step.span().rev() {
+            let model = sequence[step.source(k)];
+            let (before, within) = &mut self.ranks[model as usize];
+            change += term(model, *before + *within, k);
+            *within -= 1;
+        }
+        change
+    }
+}
+
+impl<C: Counts> Ledger for ModelLedger<C> {
+    #[inline(always)]
+    fn quote(&mut self, sequence: &[Model], step: Move) -> f64 {
+        match step.as_swap() {
+            Some((p, q)) => self.swap_change(sequence[p], sequence[q], p, q) as f64,
+            None => self.window_change(sequence, step) as f64,
+        }
+    }
+
+    #[inline(always)]
+    fn book(&mut self, sequence: &[Model], step: Move) -> i128 {
+        let change;
+        if let Some((p, q)) = step.as_swap() {
+            change = i128::from(self.swap_change(sequence[p], sequence[q], p, q));
+            if sequence[p] != sequence[q] {
+                self.counts.swap(sequence[p], sequence[q], p, q);
+            }
+        } else {
+            change = self.window_change(sequence, step);
+            self.window.clear();
+            self.window.extend(step.span().map(|k| sequence[step.source(k)]));
+            self.counts.rewrite(step.span().start, &self.window, &self.present);
+        }
+        change * i128::from(self.units)
+    }
+}

@@ -1,0 +1,76 @@
+//! Counts as an n × D table of prefix sums: a swap is priced in O(1).
+
+use multiversion::multiversion;
+
+use super::models::Counts;
+use crate::model::{Model, Problem};
+
+pub struct Table {
+    /// Entry k of row i is the sum of x_ij over j < k, for k in `0..=D + 1`.
+    sums: Vec<i32>,
+    stride: usize,
+}
+
+impl Table {
+    /// Past this the table leaves the cache, and booking a move, which is O(D), dominates.
+    pub fn suits(problem: &Problem) -> bool {
+        problem.units <= 4096 && problem.units * problem.models() <= 1 << 18
+    }
+
+    #[inline(always)]
+    fn row(&self, model: Model) -> usize {
+        model as usize * self.stride
+    }
+}
+
+/// Moves 1, 2, …, `span`, `span`, … from one row to the other.
+#[multiversion(targets("x86_64+avx2"))]
+fn transfer_ramp(from: &mut [i32], to: &mut [i32], span: i32) {
+    for (k, (from, to)) in (1..).zip(from.iter_mut().zip(to)) {
+        let amount = span.min(k);
+        *from -= amount;
+        *to += amount;
+    }
+}
+
+impl Counts for Table {
+    fn new(problem: &Problem, sequence: &[Model]) -> Self {
+        let stride = problem.units + 2;
+        let mut table = Self { sums: vec![0; stride * problem.models()], stride };
+        table.rewrite(1, sequence, &Vec::from_iter(0..problem.models() as Model));
+        table
+    }
+
+    #[inline(always)]
+    fn count(&self, model: Model, k: usize) -> i64 {
+        self.area(model, k, k + 1)
+    }
+
+    #[inline(always)]
+    fn area(&self, model: Model, p: usize, q: usize) -> i64 {
+        i64::from(self.sums[self.row(model) + q] - self.sums[self.row(model) + p])
+    }
+
+    #[inline(always)]
+    fn swap(&mut self, early: Model, late: Model, p: usize, q: usize) {
+        let tails = [early, late].map(|m| self.row(m) + p + 1..self.row(m) + self.stride);
+        let [from, to] = self.sums.get_disjoint_mut(tails).expect("the models differ");
+        transfer_ramp(from, to, (q - p) as i32);
+    }
+
+    fn rewrite(&mut self, start: usize, window: &[Model], present: &[Model]) {
+        for &model in present {
+            let mut count = self.count(model, start - 1) as i32;
+            let row = self.row(model);
+            let (inside, after) =
+                self.sums[row + start..row + self.stride].split_at_mut(window.len() + 1);
+            let (mut sum, old_end) = (inside[0], inside[window.len()]);
+            for (entry, &unit) in inside[1..].iter_mut().zip(window) {
+                count += i32::from(unit == model);
+                sum += count;
+                *entry = sum;
+            }
+            after.iter_mut().for_each(|entry| *entry += sum - old_end);
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! What a setup is, what it costs, and which runs the line allows.
+
+use super::Model;
+
+pub const UNLIMITED: u32 = u32::MAX;
+
+/// Consecutive units of one group.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Run {
+    pub group: usize,
+    pub length: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Line {
+    /// The setup group of each model.
+    pub group: Vec<u16>,
+    /// Costs between groups, a row for each group that is left. Infinity forbids the change.
+    pub changeovers: Option<Vec<f64>>,
+    /// What it costs to begin the plan with each group.
+    pub first_cost: Vec<f64>,
+    /// Already capped at each group's demand.
+    pub min_run: Vec<u32>,
+    pub max_run: Vec<u32>,
+    /// The run that was built just before the plan, if the plan can continue it.
+    pub previous: Option<Run>,
+    pub max_setups: u32,
+    /// Not a rule for users: the frontier walks it down.
+    pub max_setup_cost: f64,
+}
+
+/// A broken rule, and the position at which it shows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Violation {
+    Changeover(usize),
+    MaxRun(usize, u32),
+    MinRun(usize, u32),
+    MaxSetups(usize),
+    MaxSetupCost(usize),
+}
+
+impl Line {
+    /// A line with the given groups and no other rule.
+    pub fn new(group: Vec<u16>) -> Self {
+        let groups = group.iter().max().map_or(0, |&last| last as usize + 1);
+        Self {
+            group,
+            changeovers: None,
+            first_cost: vec![1.0; groups],
+            min_run: vec![1; groups],
+            max_run: vec![UNLIMITED; groups],
+            previous: None,
+            max_setups: UNLIMITED,
+            max_setup_cost: f64::INFINITY,
+        }
+    }
+
+    #[inline(always)]
+    pub fn groups(&self) -> usize {
+        self.first_cost.len()
+    }
+
+    #[inline(always)]
+    pub fn group_of(&self, model: Model) -> usize {
+        self.group[model as usize] as usize
+    }
+
+    /// The cost of a change between two different groups.
+    #[inline(always)]
+    pub fn cost(&self, from: usize, to: usize) -> f64 {
+        self.changeovers.as_ref().map_or(1.0, |costs| costs[from * self.groups() + to])
+    }
+
+    /// The setups (0 or 1) and their cost when `to` follows `from`, or opens the plan.
+    #[inline(always)]
+    pub fn join(&self, from: Option<usize>, to: usize) -> (u32, f64) {
+        match from {
+            Some(from) if from == to => (0, 0.0),
+            Some(from) => (1, self.cost(from, to)),
+            None if self.carried(to) > 0 => (0, 0.0),
+            None => (1, self.first_cost[to]),
+        }
+    }
+
+    /// How long a run of `group` already is when it opens the plan.
+    #[inline(always)]
+    pub fn carried(&self, group: usize) -> u32 {
+        self.previous.filter(|run| run.group == group).map_or(0, |run| run.length)
+    }
+
+    /// The cheapest change into each group.
+    pub fn cheapest_entries(&self) -> Vec<f64> {
+        let mut cheapest = vec![1.0; self.groups()];
+        if self.changeovers.is_some() {
+            cheapest.fill(f64::INFINITY);
+            for from in 0..self.groups() {
+                for (to, least) in cheapest.iter_mut().enumerate().filter(|(to, _)| *to != from) {
+                    *least = least.min(self.cost(from, to));
+                }
+            }
+        }
+        cheapest
+    }
+
+    pub fn limits_runs(&self) -> bool {
+        self.min_run.iter().any(|&least| least > 1)
+            || self.max_run.iter().any(|&most| most != UNLIMITED)
+    }
+
+    pub fn limits_setups(&self) -> bool {
+        self.max_setups != UNLIMITED || self.max_setup_cost.is_finite()
+    }
+
+    pub fn forbids_changes(&self) -> bool {
+        self.changeovers.iter().flatten().chain(&self.first_cost).any(|cost| cost.is_infinite())
+    }
+
+    /// Whether some orders of the demand are not allowed.
+    pub fn restricts(&self) -> bool {
+        self.limits_runs() || self.limits_setups() || self.forbids_changes()
+    }
+
+    /// Whether setups are just the paper's.
+    pub fn is_plain(&self) -> bool {
+        self.groups() == self.group.len()
+            && self.changeovers.is_none()
+            && self.previous.is_none()
+            && !self.restricts()
+    }
+
+    /// Calls `visit` with each run's first position, the run (with the units carried into it),
+    /// and the setups and cost of starting it.
+    pub fn walk(&self, sequence: &[Model], mut visit: impl FnMut(usize, Run, u32, f64)) {
+        let (mut position, mut last) = (1, None);
+        for units in sequence.chunk_by(|&a, &b| self.group_of(a) == self.group_of(b)) {
+            let group = self.group_of(units[0]);
+            let carried = if last.is_none() { self.carried(group) } else { 0 };
+            let (setups, cost) = self.join(last, group);
+            visit(position, Run { group, length: units.len() as u32 + carried }, setups, cost);
+            position += units.len();
+            last = Some(group);
+        }
+    }
+
+    /// Equation 2, and the summed cost of those setups.
+    pub fn setups(&self, sequence: &[Model]) -> (u32, f64) {
+        if self.changeovers.is_none() && self.groups() == self.group.len() {
+            let first = sequence.first().map_or(0, |&m| self.join(None, self.group_of(m)).0);
+            let changes: u32 = sequence.windows(2).map(|pair| u32::from(pair[0] != pair[1])).sum();
+            return (first + changes, f64::from(first + changes));
+        }
+        let mut total = (0, 0.0);
+        self.walk(sequence, |_, _, setups, cost| total = (total.0 + setups, total.1 + cost));
+        total
+    }
+
+    pub fn violations(&self, sequence: &[Model]) -> Vec<Violation> {
+        let mut found = Vec::new();
+        let (mut setups, mut spent) = (0, 0.0);
+        self.walk(sequence, |position, run, setup, cost| {
+            if cost.is_infinite() {
+                found.push(Violation::Changeover(position));
+            }
+            if run.length > self.max_run[run.group] {
+                found.push(Violation::MaxRun(position, run.length));
+            }
+            if run.length < self.min_run[run.group] {
+                found.push(Violation::MinRun(position, run.length));
+            }
+            if setup > 0 && setups == self.max_setups {
+                found.push(Violation::MaxSetups(position));
+            }
+            if spent <= self.max_setup_cost && spent + cost > self.max_setup_cost {
+                found.push(Violation::MaxSetupCost(position));
+            }
+            setups += setup;
+            spent += cost;
+        });
+        found
+    }
+}

@@ -1,0 +1,19 @@
+//! The problem, its line rules, and scoring, both whole and move by move.
+//!
+//! Positions count from 1, as in the paper.
+
+mod ledger;
+mod line;
+mod moves;
+mod parts;
+mod problem;
+mod score;
+mod state;
+
+pub use ledger::Ledger;
+pub use line::{Line, Run, UNLIMITED, Violation};
+pub use moves::Move;
+pub use parts::Parts;
+pub use problem::{Model, Problem};
+pub use score::Score;
+pub use state::{Change, State, WithState, with_state};

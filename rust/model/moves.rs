@@ -1,0 +1,74 @@
+//! Ways to rearrange a sequence. Each keeps the demand intact.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Move {
+    /// The blocks `a..b` and `c..d` trade places, with a < b ≤ c < d.
+    Exchange { a: usize, b: usize, c: usize, d: usize },
+    /// The stretch `a..d` is turned round.
+    Reverse { a: usize, d: usize },
+}
+
+impl Move {
+    /// The units at p < q trade places.
+    #[inline(always)]
+    pub fn swap(p: usize, q: usize) -> Self {
+        Self::Exchange { a: p, b: p + 1, c: q, d: q + 1 }
+    }
+
+    #[inline(always)]
+    pub fn as_swap(self) -> Option<(usize, usize)> {
+        match self {
+            Self::Exchange { a, b, c, d } if b == a + 1 && d == c + 1 => Some((a, c)),
+            _ => None,
+        }
+    }
+
+    /// The positions that may change.
+    #[inline(always)]
+    pub fn span(self) -> Range<usize> {
+        match self {
+            Self::Exchange { a, d, .. } | Self::Reverse { a, d } => a..d,
+        }
+    }
+
+    /// Where the unit that lands on position `k` comes from.
+    #[inline(always)]
+    pub fn source(self, k: usize) -> usize {
+        match self {
+            _ if !self.span().contains(&k) => k,
+            Self::Reverse { a, d } => a + d - 1 - k,
+            Self::Exchange { a, c, d, .. } if k < a + (d - c) => k + c - a,
+            Self::Exchange { a, b, c, d } if k < d - (b - a) => k + (b - a) - (d - c),
+            Self::Exchange { b, d, .. } => k + b - d,
+        }
+    }
+
+    /// The positions whose left neighbour is cut off by the move, and those that get a new one,
+    /// with how many there are of each.
+    #[inline(always)]
+    pub fn seams(self) -> ([usize; 4], [usize; 4], usize) {
+        match self {
+            Self::Reverse { a, d } => ([a, d, 0, 0], [a, d, 0, 0], 2),
+            Self::Exchange { a, b, c, d } => {
+                ([a, d, b, c], [a, d, a + (d - c), d - (b - a)], if b == c { 3 } else { 4 })
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply<T>(self, items: &mut [T]) {
+        match self {
+            Self::Reverse { a, d } => items[a..d].reverse(),
+            Self::Exchange { a, b, c, d } if b - a == d - c => {
+                (a..b).for_each(|k| items.swap(k, k + c - a));
+            }
+            Self::Exchange { a, b, c, d } => {
+                for piece in [a..b, b..c, c..d, a..d] {
+                    items[piece].reverse();
+                }
+            }
+        }
+    }
+}

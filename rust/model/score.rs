@@ -1,0 +1,72 @@
+//! Exact scoring of a whole sequence.
+
+use super::{Model, Parts, Problem};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Score {
+    /// U times [`Problem::usage_denominator`], a whole number.
+    pub usage: i128,
+    pub setups: u32,
+    pub setup_cost: f64,
+}
+
+impl Problem {
+    pub fn usage_denominator(&self) -> f64 {
+        let scale = self.parts.as_ref().map_or(1.0, |parts| parts.scale);
+        (self.units as f64 * scale).powi(2)
+    }
+
+    pub fn usage(&self, score: &Score) -> f64 {
+        score.usage as f64 / self.usage_denominator()
+    }
+
+    /// Infinite if the sequence makes a forbidden change, whatever the weight.
+    pub fn energy(&self, score: &Score) -> f64 {
+        if score.setup_cost.is_infinite() {
+            return f64::INFINITY;
+        }
+        self.setup_weight * score.setup_cost + self.usage_weight * self.usage(score)
+    }
+
+    /// `sequence` must hold exactly the demand.
+    pub fn score(&self, sequence: &[Model]) -> Score {
+        let (setups, setup_cost) = self.line.setups(sequence);
+        let usage = match &self.parts {
+            Some(parts) => part_usage(parts, sequence),
+            None => model_usage(&self.demand, sequence),
+        };
+        Score { usage, setups, setup_cost }
+    }
+}
+
+/// Equation 1 times D², in O(D + n).
+///
+/// Summed unit by unit, D·U = Σ_i d_i²(D + 1)(2D + 1)/6 + Σ_ij [d_i·p(p − 1) − D(2j − 1)·p],
+/// where p is the position of model i's j-th unit.
+fn model_usage(demand: &[u32], sequence: &[Model]) -> i128 {
+    let units = sequence.len() as i128;
+    // For each model: 2j − 1 of its next unit, and Σ p(p − 1).
+    let mut sums = vec![(1u64, 0u64); demand.len()];
+    let mut ranked = 0;
+    for (p, &model) in (1u64..).zip(sequence) {
+        let (odd, squares) = &mut sums[model as usize];
+        ranked += *odd * p;
+        *odd += 2;
+        *squares += p * (p - 1);
+    }
+    let positions = units * (units + 1) * (2 * units + 1) / 6;
+    let of_model = |(&d, &(_, squares)): (&u32, &(u64, u64))| {
+        i128::from(d) * (i128::from(d) * positions + units * i128::from(squares))
+    };
+    demand.iter().zip(&sums).map(of_model).sum::<i128>() - units * units * i128::from(ranked)
+}
+
+fn part_usage(parts: &Parts, sequence: &[Model]) -> i128 {
+    let mut used = vec![0.0; parts.count];
+    let mut total = 0;
+    for (k, &model) in (1..).zip(sequence) {
+        used.iter_mut().zip(parts.of(model)).for_each(|(sum, quantity)| *sum += quantity);
+        total += parts.squared_deviation(&used, k, sequence.len());
+    }
+    total
+}

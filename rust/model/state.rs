@@ -1,0 +1,286 @@
+//! A sequence that keeps the line rules, with its running score.
+
+use std::ops::Range;
+
+use super::ledger::{Ledger, Lists, ModelLedger, PartLedger, Table};
+use super::{Model, Move, Problem, Score, UNLIMITED};
+
+/// Stands before the first position and after the last, and equals no model.
+const EDGE: Model = Model::MAX;
+
+/// What a move would do.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    pub energy: f64,
+    setups: i32,
+    setup_cost: f64,
+}
+
+/// `PLAIN` compiles the line rules away, so that they cost the paper's problem nothing.
+pub struct State<'a, L, const PLAIN: bool> {
+    pub problem: &'a Problem,
+    /// Indexed by position, with an [`EDGE`] at each end.
+    units: Vec<Model>,
+    ledger: L,
+    score: Score,
+    /// Energy for each unit of a ledger's quote.
+    quote_weight: f64,
+    limits_runs: bool,
+    restricted: bool,
+}
+
+/// A computation on a [`State`] of whichever type suits the problem.
+pub trait WithState {
+    type Output;
+
+    fn run<L: Ledger, const PLAIN: bool>(self, state: State<'_, L, PLAIN>) -> Self::Output;
+}
+
+/// `sequence` must hold the demand and keep the rules.
+pub fn with_state<W: WithState>(problem: &Problem, sequence: &[Model], work: W) -> W::Output {
+    fn launch<W: WithState>(
+        problem: &Problem,
+        sequence: &[Model],
+        ledger: impl Ledger,
+        work: W,
+    ) -> W::Output {
+        if problem.line.is_plain() {
+            work.run(State::<_, true>::new(problem, sequence, ledger))
+        } else {
+            work.run(State::<_, false>::new(problem, sequence, ledger))
+        }
+    }
+    match &problem.parts {
+        Some(parts) => launch(problem, sequence, PartLedger::new(problem, parts, sequence), work),
+        None if Table::suits(problem) => {
+            launch(problem, sequence, ModelLedger::<Table>::new(problem, sequence), work)
+        }
+        None => launch(problem, sequence, ModelLedger::<Lists>::new(problem, sequence), work),
+    }
+}
+
+/// The sum of two terms, or zero if they cancel but for rounding.
+#[inline(always)]
+fn net(first: f64, second: f64) -> f64 {
+    let sum = first + second;
+    if sum.abs() <= 1e-13 * first.abs() { 0.0 } else { sum }
+}
+
+impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
+    fn new(problem: &'a Problem, sequence: &[Model], ledger: L) -> Self {
+        Self {
+            problem,
+            units: [&[EDGE], sequence, &[EDGE]].concat(),
+            ledger,
+            score: problem.score(sequence),
+            quote_weight: problem.usage_weight * problem.units as f64 / problem.usage_denominator(),
+            limits_runs: problem.line.limits_runs(),
+            restricted: problem.line.restricts(),
+        }
+    }
+
+    pub fn sequence(&self) -> &[Model] {
+        &self.units[1..=self.problem.units]
+    }
+
+    #[inline(always)]
+    pub fn model_at(&self, position: usize) -> Model {
+        self.units[position]
+    }
+
+    #[inline(always)]
+    pub fn group_at(&self, position: usize) -> usize {
+        let model = self.units[position];
+        if PLAIN { model as usize } else { self.problem.line.group_of(model) }
+    }
+
+    /// The positions that moves may touch.
+    #[inline(always)]
+    pub fn free(&self) -> Range<usize> {
+        self.problem.frozen.len() + 1..self.problem.units + 1
+    }
+
+    /// Whether any move can change the sequence, rules aside.
+    pub fn can_move(&self) -> bool {
+        self.units[self.free()].windows(2).any(|pair| pair[0] != pair[1])
+    }
+
+    #[inline(always)]
+    pub fn is_restricted(&self) -> bool {
+        !PLAIN && self.restricted
+    }
+
+    pub fn score(&self) -> Score {
+        self.score
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.problem.energy(&self.score)
+    }
+
+    /// Clears the rounding that fractional changeover costs leave in the running score.
+    pub fn settle(&mut self) {
+        if !PLAIN && self.problem.line.changeovers.is_some() {
+            self.score.setup_cost = self.problem.line.setups(self.sequence()).1;
+        }
+    }
+
+    /// What `step` would do, or `None` if it would break a rule or raise the energy by more than
+    /// `ceiling`.
+    #[inline(always)]
+    pub fn quote(&mut self, step: Move, ceiling: f64) -> Option<Change> {
+        let (setups, setup_cost) = match step.as_swap() {
+            Some((p, q)) if PLAIN => {
+                let setups = self.plain_swap_setups(p, q);
+                (setups, f64::from(setups))
+            }
+            _ => self.setup_change(step)?,
+        };
+        let usage = self.quote_weight * self.ledger.quote(&self.units, step);
+        let energy = net(self.problem.setup_weight * setup_cost, usage);
+        let allowed = energy <= ceiling && (PLAIN || !self.limits_runs || self.keeps_runs(step));
+        allowed.then_some(Change { energy, setups, setup_cost })
+    }
+
+    /// Makes the move that `change` was quoted for.
+    #[inline(always)]
+    pub fn make(&mut self, step: Move, change: Change) {
+        self.score.usage += self.ledger.book(&self.units, step);
+        self.score.setups = self.score.setups.wrapping_add_signed(change.setups);
+        self.score.setup_cost += change.setup_cost;
+        step.apply(&mut self.units);
+    }
+
+    #[inline(always)]
+    fn plain_swap_setups(&self, p: usize, q: usize) -> i32 {
+        let (left, right) = (&self.units[p - 1..p + 2], &self.units[q - 1..q + 2]);
+        let (a, b) = (left[1], right[1]);
+        let matches = |around: &[Model], m| i32::from(around[0] == m) + i32::from(around[2] == m);
+        // Two neighbours each count the other as a match that is gained, which it is not.
+        let adjacent = 2 * i32::from(q == p + 1 && a != b);
+        matches(left, a) + matches(right, b) - matches(left, b) - matches(right, a) + adjacent
+    }
+
+    /// The setup between the units now at `left` and `right`, if they were neighbours.
+    #[inline(always)]
+    fn join(&self, left: usize, right: usize) -> (u32, f64) {
+        if right > self.problem.units {
+            return (0, 0.0);
+        }
+        self.problem.line.join((left > 0).then(|| self.group_at(left)), self.group_at(right))
+    }
+
+    #[inline(always)]
+    fn setup_change(&self, step: Move) -> Option<(i32, f64)> {
+        let line = &self.problem.line;
+        let (mut setups, mut lost, mut gained) = (0, 0.0, 0.0);
+        let (cuts, joints, count) = step.seams();
+        for (&cut, &joint) in cuts.iter().zip(&joints).take(count) {
+            let old = self.join(cut - 1, cut);
+            let new = self.join(step.source(joint - 1), step.source(joint));
+            setups += new.0 as i32 - old.0 as i32;
+            lost += old.1;
+            gained += new.1;
+        }
+        if let (Move::Reverse { a, d }, Some(_)) = (step, &line.changeovers) {
+            for k in a + 1..d {
+                lost += self.join(k - 1, k).1;
+                gained += self.join(k, k - 1).1;
+            }
+        }
+        let cost = net(-lost, gained);
+        let allowed = cost.is_finite()
+            && self.score.setups.wrapping_add_signed(setups) <= line.max_setups
+            && self.score.setup_cost + cost <= line.max_setup_cost;
+        allowed.then_some((setups, cost))
+    }
+
+    /// Only runs that touch a new joint can have changed in length.
+    fn keeps_runs(&self, step: Move) -> bool {
+        let (_, joints, count) = step.seams();
+        joints[..count].iter().all(|&joint| {
+            (joint == 1 || self.run_is_allowed(step, joint - 1))
+                && (joint > self.problem.units || self.run_is_allowed(step, joint))
+        })
+    }
+
+    /// Whether the run through `position` would have a lawful length after the move.
+    fn run_is_allowed(&self, step: Move, position: usize) -> bool {
+        let line = &self.problem.line;
+        let group = self.group_at(step.source(position));
+        let (least, most) = (line.min_run[group], line.max_run[group]);
+        let enough = if most == UNLIMITED { least } else { most } as usize;
+        let same = |&k: &usize| self.group_at(step.source(k)) == group;
+        let before = (1..position).rev().take(enough).take_while(same).count();
+        let after = (position + 1..=self.problem.units).take(enough).take_while(same).count();
+        let carried = if before + 1 == position { line.carried(group) } else { 0 };
+        (least..=most).contains(&((before + 1 + after) as u32 + carried))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::testing::{naive_energy, random_move, random_problem, some_plan};
+
+    /// Tries random moves, and checks each quote and verdict against the naive formulas.
+    struct Audit<'a>(&'a mut Random, usize);
+
+    impl WithState for Audit<'_> {
+        type Output = ();
+
+        fn run<L: Ledger, const PLAIN: bool>(self, mut state: State<'_, L, PLAIN>) {
+            let problem = state.problem;
+            for _ in 0..self.1 {
+                let step = random_move(self.0, state.free());
+                let mut moved = state.units.clone();
+                step.apply(&mut moved);
+                let expected = naive_energy(problem, &moved[1..=problem.units]);
+                let quote = state.quote(step, f64::INFINITY);
+                assert_eq!(quote.is_some(), expected.is_some(), "{problem:?} {step:?}");
+                if let (Some(change), Some(expected)) = (quote, expected) {
+                    let error = state.energy() + change.energy - expected;
+                    assert!(error.abs() <= 1e-9 * (1.0 + state.energy() + expected), "{problem:?}");
+                    state.make(step, change);
+                    state.settle();
+                    assert_eq!(state.units, moved);
+                    assert_eq!(state.score(), problem.score(state.sequence()));
+                }
+            }
+            assert!(problem.is_met_by(state.sequence()));
+        }
+    }
+
+    #[test]
+    fn running_scores_match_the_naive_formulas_under_any_rules() {
+        let mut random = Random::new(1);
+        for case in 0..1500 {
+            let problem = random_problem(&mut random, 9, case % 3 > 0);
+            if let Some(plan) =
+                some_plan(&problem).filter(|_| problem.frozen.len() + 2 <= problem.units)
+            {
+                with_state(&problem, &plan, Audit(&mut random, 60));
+            }
+        }
+    }
+
+    #[test]
+    fn every_ledger_holds_on_long_sequences() {
+        let mut random = Random::new(2);
+        let mut problem = Problem::new(vec![70, 41, 9, 9, 1], 2.0, 3.0);
+        let plan = problem.batched();
+        let lists = ModelLedger::<Lists>::new(&problem, &plan);
+        Audit(&mut random, 2000).run(State::<_, true>::new(&problem, &plan, lists));
+        with_state(&problem, &plan, Audit(&mut random, 2000));
+        let quantities = (0..5 * 7).map(|_| random.below(4) as f64).collect();
+        problem.parts = Some(crate::model::Parts::new(quantities, 2.0, &problem.demand));
+        with_state(&problem, &plan, Audit(&mut random, 2000));
+    }
+
+    #[test]
+    fn nothing_overflows_at_the_size_limit() {
+        let problem = Problem::new(vec![50_000, 49_999, 1], 1.0, 1.0);
+        with_state(&problem, &problem.batched(), Audit(&mut Random::new(3), 30));
+    }
+}

@@ -1,0 +1,253 @@
+//! The states at one position, and the choice of those at the next.
+
+use super::Beam;
+use super::trail::Trail;
+use crate::random::Random;
+use crate::search::layout::Layout;
+
+/// As `State::last`: any lane may follow at the price of a setup.
+pub const ANY: u16 = u16::MAX;
+/// As `State::last`: nothing is built yet, and the chains' openings apply.
+pub const ROOT: u16 = u16::MAX - 1;
+
+/// Building one unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Step {
+    pub slot: u16,
+    /// Whether the next unit must be of the same lane.
+    pub goes_on: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct State {
+    pub cost: f64,
+    /// The setups since the frozen units, and their cost, if either is limited.
+    pub spent: f64,
+    pub setups: u32,
+    /// The length of the run that must go on, as far as the rules care; 0 between runs.
+    pub run: u32,
+    pub last: u16,
+    pub trail: u32,
+    /// Of the counts alone.
+    pub hash: u64,
+}
+
+impl State {
+    fn key(&self) -> (u16, u32, u32, u64) {
+        (self.last, self.run, self.setups, self.spent.to_bits())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    /// What the beam sorts by. Unlike the rank, it need not be a bound.
+    pub priority: f64,
+    pub rank: f64,
+    pub parent: u32,
+    pub step: Step,
+}
+
+/// The best children of a layer, a few times as many as will be kept.
+#[derive(Default)]
+pub struct Candidates {
+    best: Vec<Candidate>,
+    room: usize,
+    /// Children that rank above this need not be offered, as `least_cut` already covers them.
+    pub limit: f64,
+    ceiling: f64,
+    cut_priority: f64,
+    pub least_cut: f64,
+    pub followed: Option<Candidate>,
+    pub offered: usize,
+}
+
+impl Candidates {
+    pub fn reset(&mut self, width: usize, ceiling: f64) {
+        self.best.clear();
+        self.room = 2 * width + 6;
+        (self.limit, self.ceiling) = (ceiling, ceiling);
+        (self.cut_priority, self.least_cut) = (f64::INFINITY, f64::INFINITY);
+        (self.followed, self.offered) = (None, 0);
+    }
+
+    /// A child's priority must be at least its rank.
+    #[inline(always)]
+    pub fn offer(&mut self, candidate: Candidate) {
+        if candidate.priority >= self.cut_priority {
+            self.least_cut = self.least_cut.min(candidate.rank);
+            return;
+        }
+        self.offered += 1;
+        self.best.push(candidate);
+        if self.best.len() >= 2 * self.room {
+            self.keep(self.room);
+        }
+    }
+
+    fn keep(&mut self, count: usize) {
+        if count < self.best.len() {
+            self.best.select_nth_unstable_by(count, |a, b| a.priority.total_cmp(&b.priority));
+            self.cut_priority = self.best[count].priority;
+            self.limit = self.ceiling.min(self.cut_priority);
+            let ranks = self.best.drain(count..).map(|candidate| candidate.rank);
+            self.least_cut = ranks.fold(self.least_cut, f64::min);
+        }
+    }
+}
+
+pub struct Layer<'a> {
+    layout: &'a Layout<'a>,
+    pub states: Vec<State>,
+    /// A row for each state: units built since the frozen ones. Twins are kept in falling order,
+    /// so states that differ only by their names are the same.
+    counts: Vec<u32>,
+    /// A row for each state: D times each part's deviation.
+    deviations: Vec<f64>,
+    parts: usize,
+    /// The state of the plan that the beam follows.
+    pub followed: Option<usize>,
+    pub least_rank: f64,
+    /// A random word for each slot.
+    words: Vec<u64>,
+    /// Open addressing; an entry is a state's index plus 1.
+    index: Vec<u32>,
+}
+
+impl<'a> Layer<'a> {
+    pub fn empty(beam: &Beam<'a>) -> Self {
+        let mut random = Random::new(beam.noise.1);
+        Self {
+            layout: beam.layout,
+            states: Vec::new(),
+            counts: Vec::new(),
+            deviations: Vec::new(),
+            parts: beam.excess.parts.len(),
+            followed: None,
+            least_rank: f64::NEG_INFINITY,
+            words: beam.layout.slots.iter().map(|_| random.word()).collect(),
+            index: Vec::new(),
+        }
+    }
+
+    pub fn root(beam: &Beam<'a>) -> Self {
+        let cost = beam.layout.sunk() + beam.excess.frozen;
+        Self {
+            states: vec![State {
+                cost,
+                spent: 0.0,
+                setups: 0,
+                run: 0,
+                last: ROOT,
+                trail: 0,
+                hash: 0,
+            }],
+            counts: vec![0; beam.layout.cells],
+            deviations: beam.excess.parts.clone(),
+            followed: Some(0),
+            ..Self::empty(beam)
+        }
+    }
+
+    #[inline(always)]
+    pub fn counts(&self, state: usize) -> &[u32] {
+        &self.counts[state * self.layout.cells..][..self.layout.cells]
+    }
+
+    #[inline(always)]
+    pub fn deviations(&self, state: usize) -> &[f64] {
+        &self.deviations[state * self.parts..][..self.parts]
+    }
+
+    #[inline(always)]
+    pub fn hash_after(&self, state: usize, step: Step) -> u64 {
+        self.states[state].hash.wrapping_add(self.words[step.slot as usize])
+    }
+
+    /// Takes the best `width` different candidates, and the followed one.
+    pub fn fill(
+        &mut self,
+        parents: &Self,
+        candidates: &mut Candidates,
+        width: usize,
+        trail: &mut Trail,
+        child: impl Fn(usize, Step) -> State,
+    ) {
+        candidates.keep(candidates.room);
+        self.states.clear();
+        self.counts.clear();
+        self.deviations.clear();
+        self.index.clear();
+        self.index.resize((2 * candidates.best.len().min(width) + 4).next_power_of_two(), 0);
+        self.least_rank = f64::INFINITY;
+        let mut admit = |layer: &mut Self, candidate: &Candidate| {
+            layer.least_rank = layer.least_rank.min(candidate.rank);
+            let parent = candidate.parent as usize;
+            layer.admit(parents, parent, candidate.step, child(parent, candidate.step), trail)
+        };
+        // Selecting batch by batch fills the places that duplicates leave, without a sort.
+        let mut rest = &mut candidates.best[..];
+        while !rest.is_empty() && self.states.len() < width - width / 16 {
+            let count = (width - self.states.len()).min(rest.len());
+            if count < rest.len() {
+                rest.select_nth_unstable_by(count, |a, b| a.priority.total_cmp(&b.priority));
+            }
+            let batch;
+            (batch, rest) = rest.split_at_mut(count);
+            batch.iter().for_each(|candidate| _ = admit(self, candidate));
+        }
+        let ranks = rest.iter().map(|candidate| candidate.rank);
+        candidates.least_cut = ranks.fold(candidates.least_cut, f64::min);
+        self.followed = candidates.followed.map(|candidate| admit(self, &candidate));
+    }
+
+    /// Adds a state, or keeps the cheaper of it and its equal. Returns its index.
+    #[inline(always)]
+    fn admit(
+        &mut self,
+        parents: &Self,
+        parent: usize,
+        step: Step,
+        mut state: State,
+        trail: &mut Trail,
+    ) -> usize {
+        let (layout, new) = (self.layout, self.states.len());
+        let slot = &layout.slots[step.slot as usize];
+        self.counts.extend_from_slice(parents.counts(parent));
+        self.counts[new * layout.cells + slot.lane] += 1;
+        self.counts[new * layout.cells + slot.cell] += u32::from(slot.cell != slot.lane);
+
+        let (last, run, setups, spent) = state.key();
+        let rules = u64::from(last) ^ u64::from(run) << 16 ^ u64::from(setups) << 34 ^ spent;
+        let mixed = (state.hash ^ rules ^ rules >> 40).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mask = self.index.len() - 1;
+        let mut at = (mixed >> 36) as usize & mask;
+        while let Some(old) = (self.index[at] as usize).checked_sub(1) {
+            let other = &self.states[old];
+            // Hashes only narrow the search: states merge if their counts are really equal.
+            if other.hash == state.hash
+                && other.key() == state.key()
+                && self.counts(old) == self.counts(new)
+            {
+                if state.cost < other.cost {
+                    trail.rewrite(other.trail, state.trail, step);
+                    self.states[old].cost = state.cost;
+                }
+                self.counts.truncate(new * layout.cells);
+                return old;
+            }
+            at = (at + 1) & mask;
+        }
+        self.index[at] = new as u32 + 1;
+        state.trail = trail.add(state.trail, step);
+        self.states.push(state);
+        if let Some(parts) = layout.problem.parts.as_ref().filter(|_| self.parts > 0) {
+            let units = layout.problem.units as f64;
+            let uses = parts.of(slot.model).iter().zip(&parts.totals);
+            let moved = |(deviation, (quantity, total)): (&f64, (&f64, &f64))| {
+                deviation + (units * quantity - total)
+            };
+            self.deviations.extend(parents.deviations(parent).iter().zip(uses).map(moved));
+        }
+        new
+    }
+}

@@ -1,0 +1,90 @@
+//! The layered search: builds plans position by position and keeps the most promising states.
+//!
+//! A state is the units built of each model, and whether the current run goes on. Its rank, the
+//! cost so far plus a bound on the rest, bounds every plan through it. So the least rank that was
+//! cut for lack of width bounds every plan that the search missed.
+
+mod expand;
+mod layer;
+mod trail;
+
+use super::bound::{Excess, Table};
+use super::layout::Layout;
+use crate::halt::Halt;
+use crate::model::Model;
+use expand::Expander;
+use layer::{Candidates, Layer, Step};
+use trail::Trail;
+
+/// Bounds the memory of a pass, besides its trail.
+const MAX_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Copy)]
+pub struct Beam<'a> {
+    pub layout: &'a Layout<'a>,
+    pub excess: &'a Excess,
+    /// Without a table, only the setups to come and the excess are bounded.
+    pub table: Option<&'a Table<'a>>,
+    /// Entry k is the use of the setup budget to expect after position k. It may be empty.
+    pub pace: &'a [f64],
+    pub width: usize,
+    /// States that rank above this cannot lead to a better plan.
+    pub ceiling: f64,
+    /// A plan whose states are kept whatever their rank, so that the pass can improve it in parts.
+    pub follow: Option<&'a [Model]>,
+    /// Blurs the order of the states by about this much, differently for each seed.
+    pub noise: (f64, u64),
+}
+
+pub struct Pass {
+    pub plan: Option<Vec<Model>>,
+    /// No plan under the ceiling that was missed ranks lower. Infinite if none was missed.
+    pub missed: f64,
+    pub work: f64,
+}
+
+impl Beam<'_> {
+    pub fn max_width(layout: &Layout, excess: &Excess) -> usize {
+        (MAX_BYTES / (8 * layout.cells + 16 * excess.parts.len() + 256)).max(1)
+    }
+
+    pub fn run(&self, halt: &Halt) -> Pass {
+        let (layout, units) = (self.layout, self.layout.problem.units);
+        let followed = self.follow.map(|plan| trail::steps_of(layout, plan));
+        let mut expander = Expander::new(self);
+        let (mut current, mut next) = (Layer::root(self), Layer::empty(self));
+        let mut candidates = Candidates::default();
+        let mut trail = Trail::default();
+        let mut pass = Pass { plan: None, missed: f64::INFINITY, work: 0.0 };
+        let mut width = self.width;
+        for position in layout.start..=units {
+            let follow: Option<Step> =
+                followed.as_ref().map(|steps| steps[position - layout.start]);
+            candidates.reset(width, self.ceiling);
+            for parent in 0..current.states.len() {
+                if parent % 256 == 0 && halt.raised() {
+                    // The plans not yet looked at all pass through this layer or were cut before.
+                    pass.missed = pass.missed.min(current.least_rank);
+                    return pass;
+                }
+                let follow = follow.filter(|_| current.followed == Some(parent));
+                expander.expand(&current, parent, position, follow, &mut candidates);
+            }
+            next.fill(&current, &mut candidates, width, &mut trail, |parent, step| {
+                expander.child(&current, parent, position, step)
+            });
+            pass.missed = pass.missed.min(candidates.least_cut);
+            pass.work += expander.take_work()
+                + (40 * candidates.offered + (70 + layout.cells) * next.states.len()) as f64;
+            std::mem::swap(&mut current, &mut next);
+            if current.states.is_empty() {
+                return pass;
+            } else if !trail.tidy(&mut current.states) {
+                width = (current.states.len() / 2).max(1);
+            }
+        }
+        let best = current.states.iter().min_by(|a, b| a.cost.total_cmp(&b.cost));
+        pass.plan = best.map(|state| trail.plan(layout, state.trail));
+        pass
+    }
+}

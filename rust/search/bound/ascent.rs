@@ -1,0 +1,92 @@
+//! Limited-memory BFGS for a smooth concave function.
+//!
+//! It is written out here because it needs a preconditioner, a count of its evaluations, and the
+//! same rounding on every processor.
+
+use std::collections::VecDeque;
+
+use multiversion::multiversion;
+
+const MEMORY: usize = 8;
+
+pub trait Hill {
+    /// The value at `point`, with the gradient left in `slope`. `None` ends the climb.
+    fn evaluate(&mut self, point: &[f64], slope: &mut [f64]) -> Option<f64>;
+
+    /// Multiplies by a guess at the inverse of the curvature, up to a constant.
+    fn precondition(&self, vector: &mut [f64]);
+
+    fn is_level(&self, slope: &[f64]) -> bool;
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let mut lanes = [0.0; 16];
+    for (a, b) in a.iter().zip(b) {
+        (0..16).for_each(|k| lanes[k] += a[k] * b[k]);
+    }
+    lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add(target: &mut [f64], factor: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+}
+
+/// A step, the fall in slope over it, and their product.
+struct Bend(Vec<f64>, Vec<f64>, f64);
+
+/// Moves `point` uphill until the slope is level, and says whether it got there. `stride` is the
+/// length of the first step for each unit of slope.
+pub fn climb(hill: &mut impl Hill, point: &mut Vec<f64>, mut stride: f64) -> bool {
+    let mut slope = vec![0.0; point.len()];
+    let Some(mut value) = hill.evaluate(point, &mut slope) else { return false };
+    let mut bends: VecDeque<Bend> = VecDeque::new();
+    let (mut trial, mut trial_slope) = (point.clone(), slope.clone());
+    while !hill.is_level(&slope) {
+        let mut step = slope.clone();
+        let mut weights = [0.0; MEMORY];
+        for (Bend(moved, fall, product), weight) in bends.iter().zip(&mut weights) {
+            *weight = dot(moved, &step) / product;
+            add(&mut step, -*weight, fall);
+        }
+        hill.precondition(&mut step);
+        step.iter_mut().for_each(|part| *part *= stride);
+        for (Bend(moved, fall, product), weight) in bends.iter().zip(weights).rev() {
+            let correction = weight - dot(fall, &step) / product;
+            add(&mut step, correction, moved);
+        }
+
+        let promise = dot(&step, &slope);
+        let mut length = 1.0;
+        value = loop {
+            trial.copy_from_slice(point);
+            add(&mut trial, length, &step);
+            let Some(reached) = hill.evaluate(&trial, &mut trial_slope) else { return false };
+            // By concavity a step that ends still climbing has gained, even if rounding hides it.
+            if reached >= value + 1e-4 * length * promise || dot(&step, &trial_slope) > 0.0 {
+                break reached;
+            }
+            let shortfall = length * promise - (reached - value);
+            length *= (0.5 * length * promise / shortfall).clamp(0.1, 0.6);
+        };
+
+        step.iter_mut().for_each(|part| *part *= length);
+        let mut fall = slope.clone();
+        add(&mut fall, -1.0, &trial_slope);
+        let product = dot(&step, &fall);
+        if product > 1e-9 * length * promise {
+            slope.copy_from_slice(&fall);
+            hill.precondition(&mut slope);
+            stride = product / dot(&fall, &slope);
+            bends.truncate(MEMORY - 1);
+            bends.push_front(Bend(step, fall, product));
+        } else {
+            stride *= 4.0;
+        }
+        std::mem::swap(point, &mut trial);
+        std::mem::swap(&mut slope, &mut trial_slope);
+    }
+    true
+}

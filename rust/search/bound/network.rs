@@ -1,0 +1,298 @@
+//! The promising part of a [`Table`] as a small graph, with each minimum rounded off.
+//!
+//! The bound is piecewise linear in the prices, which is why subgradient steps crawl on it. With
+//! a smooth minimum it has a gradient, and a quasi-Newton method applies. Nothing here need be
+//! a valid bound.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+use rayon::prelude::*;
+
+use super::table::Table;
+use crate::model::Model;
+
+const SINK: u32 = 0;
+const DEAD: u32 = 1;
+const FAR: f64 = 1e200;
+
+/// A choice, at some position, between waiting and building a chain's next unit.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    wait: u32,
+    build: u32,
+    cost: f64,
+    /// The setup budget that building uses.
+    toll: f64,
+}
+
+/// Some of the chains. The split is fixed, so that sums do not depend on the number of threads.
+struct Shard {
+    /// In order of position, after `SINK` and `DEAD`.
+    nodes: Vec<Node>,
+    layers: Vec<Range<usize>>,
+    /// Each chain's first node, and its number of lanes.
+    roots: Vec<(u32, f64)>,
+    values: Vec<f64>,
+    /// The share of a node's flow that builds.
+    shares: Vec<f64>,
+    /// The expected units, and use of the budget, at each position.
+    load: Vec<[f64; 2]>,
+}
+
+pub struct Network {
+    shards: Vec<Shard>,
+    start: usize,
+    budget: f64,
+}
+
+/// A node whose arcs still name table cells.
+struct Draft {
+    cell: u32,
+    position: u32,
+    node: Node,
+}
+
+/// Keeps the states of one chain that lie on a path within `slack` of its best, or on a path of
+/// `plan`, without which the prices could grow for ever. Cells are numbered from 3; 2 is the root.
+fn draft(table: &Table, index: usize, plan: &[Vec<u32>], slack: f64) -> Vec<Draft> {
+    const ROOT: u32 = 2;
+    let layout = table.layout;
+    let (own, chain, prices) = (&table.chains[index], &layout.chains[index], table.prices());
+    let cell_of = |unit: usize, at: usize, run: usize| match own.rows.get(unit) {
+        Some(row) if at > row.last => DEAD,
+        Some(row) if at >= row.first => own.index(row, at, run) as u32 + 3,
+        _ if !own.may_pause(run) => DEAD,
+        Some(row) => own.index(row, row.first, 0) as u32 + 3,
+        None => SINK,
+    };
+    // How much worse than the best path the best path through each cell is.
+    let mut regret = vec![f32::INFINITY; own.size() + 3];
+    let mut pinned = vec![false; own.size() + 3];
+    let opened = chain.opening.map_or(1, |opening| own.longest.min(opening.run as usize + 1));
+    for positions in &plan[chain.lanes.clone()] {
+        let (mut at, mut run) = (layout.start, 0);
+        for (unit, &position) in positions.iter().enumerate() {
+            let position = position as usize;
+            if position > at {
+                for waiting in (at + 1).max(own.rows[unit].first)..=position {
+                    regret[cell_of(unit, waiting, 0) as usize] = 0.0;
+                }
+                run = 0;
+            }
+            let is_root = position == layout.start;
+            pinned[if is_root { ROOT } else { cell_of(unit, position, run) } as usize] = true;
+            run = if is_root { opened } else { (run + 1).min(own.longest) };
+            at = position + 1;
+            regret[cell_of(unit + 1, at, run) as usize] = 0.0;
+        }
+    }
+    let pinned_path: Vec<bool> = regret.iter().map(|&regret| regret == 0.0).collect();
+
+    let mut drafts = Vec::new();
+    let mut branch =
+        |regret: &mut [f32], cell: u32, at: usize, mut node: Node, values: [f64; 2]| {
+            let arcs = [&mut node.wait, &mut node.build];
+            let values =
+                [0, 1].map(|arc| if *arcs[arc] == DEAD { FAR } else { values[arc].min(FAR) });
+            let (own, least) = (f64::from(regret[cell as usize]), values[0].min(values[1]));
+            for (arc, target) in arcs.into_iter().enumerate() {
+                let total = (own + (values[arc] - least)) / slack;
+                let forced =
+                    if arc == 0 { pinned_path[*target as usize] } else { pinned[cell as usize] };
+                if values[arc] < FAR && (total <= 1.0 || forced) {
+                    let next = &mut regret[*target as usize];
+                    *next = next.min((total.min(1.0) * slack) as f32);
+                } else {
+                    *target = DEAD;
+                }
+            }
+            drafts.push(Draft { cell, position: at as u32, node });
+        };
+    let node = |unit: usize, at: usize, wait: u32, build: u32, setups: u32, cost: f64| Node {
+        wait,
+        build,
+        cost: chain.costs(unit).at(at) + layout.charge(setups, cost, 0.0),
+        toll: layout.toll(setups, cost),
+    };
+
+    let start = layout.start;
+    let wait = if chain.may_wait { cell_of(0, start + 1, 0) } else { DEAD };
+    let root = match chain.opening.filter(|_| own.rows[0].first == start) {
+        Some(opening) => {
+            node(0, start, wait, cell_of(1, start + 1, opened), opening.setups, opening.cost)
+        }
+        None => node(0, start, wait, DEAD, 0, 0.0),
+    };
+    regret[ROOT as usize] = 0.0;
+    branch(&mut regret, ROOT, start, root, table.openings(index));
+    let entry = layout.lead(chain).entry;
+    for (unit, row) in own.rows.iter().enumerate() {
+        for at in row.first.max(start + 1)..=row.last {
+            for run in 0..=own.longest {
+                let cell = own.index(row, at, run) as u32 + 3;
+                if regret[cell as usize] == f32::INFINITY {
+                    continue;
+                }
+                let (mut arcs, mut values) = ([DEAD; 2], [FAR; 2]);
+                if own.may_pause(run) && at < row.last {
+                    arcs[0] = cell_of(unit, at + 1, 0);
+                    values[0] = own.within(chain, prices, unit, at + 1, 0);
+                }
+                let (setups, cost, charge) =
+                    if run == 0 { (1, entry, own.entry) } else { (0, 0.0, 0.0) };
+                if let Some(run) = own.grown(run) {
+                    arcs[1] = cell_of(unit + 1, at + 1, run);
+                    values[1] = charge + chain.costs(unit).at(at) - prices[at]
+                        + own.within(chain, prices, unit + 1, at + 1, run);
+                }
+                branch(
+                    &mut regret,
+                    cell,
+                    at,
+                    node(unit, at, arcs[0], arcs[1], setups, cost),
+                    values,
+                );
+            }
+        }
+    }
+    drafts
+}
+
+impl Shard {
+    fn new(table: &Table, chains: &[(usize, Vec<Draft>)]) -> Self {
+        let positions = table.layout.problem.units + 1;
+        let mut counts = vec![0; positions];
+        // A node that cannot build is passed over.
+        for draft in chains.iter().flat_map(|(_, drafts)| drafts) {
+            counts[draft.position as usize] += usize::from(draft.node.build != DEAD);
+        }
+        let mut total = 2;
+        let layer = |count: &usize| {
+            total += count;
+            total - count..total
+        };
+        let layers: Vec<Range<usize>> = counts.iter().map(layer).collect();
+        let (mut nodes, mut roots) = (vec![Node::default(); total], Vec::new());
+        for (index, drafts) in chains {
+            let mut ids = vec![DEAD; table.chains[*index].size() + 3];
+            ids[SINK as usize] = SINK;
+            for &Draft { cell, position, node } in drafts.iter().rev() {
+                let (wait, build) = (ids[node.wait as usize], ids[node.build as usize]);
+                ids[cell as usize] = wait;
+                if node.build != DEAD {
+                    counts[position as usize] -= 1;
+                    let id = layers[position as usize].start + counts[position as usize];
+                    nodes[id] = Node { wait, build, ..node };
+                    ids[cell as usize] = id as u32;
+                }
+            }
+            let lanes = table.layout.chains[*index].lanes.len() as f64;
+            roots.push((ids[drafts[0].cell as usize], lanes));
+        }
+        let (values, shares) = (vec![0.0; total], vec![0.0; total]);
+        Self { nodes, layers, roots, values, shares, load: vec![[0.0; 2]; positions] }
+    }
+}
+
+/// The smoothed cost of the shard's paths; its derivatives are left in `load`.
+#[multiversion(targets("x86_64+avx2"))]
+fn sweep(shard: &mut Shard, prices: &[f64], softness: f64) -> f64 {
+    let Shard { nodes, layers, roots, values, shares, load } = shard;
+    let (budget_price, firmness) = (prices[0], 0.5 / softness);
+    (values[SINK as usize], values[DEAD as usize]) = (0.0, FAR);
+    for (layer, &price) in layers.iter().zip(prices).rev() {
+        for id in layer.clone() {
+            let node = nodes[id];
+            let wait = values[node.wait as usize];
+            let build = node.cost + budget_price * node.toll - price + values[node.build as usize];
+            // Within `softness` of a tie, a parabola joins the two branches of the minimum.
+            let lean = (wait - build) * firmness;
+            let lean = if lean < 0.5 { lean } else { 0.5 };
+            let lean = if lean > -0.5 { lean } else { -0.5 };
+            let tie = 0.5 - lean.abs();
+            values[id] = if wait < build { wait } else { build } - softness * tie * tie;
+            shares[id] = 0.5 + lean;
+        }
+    }
+    let total = roots.iter().map(|&(root, lanes)| lanes * values[root as usize]).sum();
+    let flows = values;
+    flows.fill(0.0);
+    roots.iter().for_each(|&(root, lanes)| flows[root as usize] += lanes);
+    for (layer, load) in layers.iter().zip(load) {
+        let (mut units, mut tolls) = (0.0, 0.0);
+        for id in layer.clone() {
+            let (node, flow) = (nodes[id], flows[id]);
+            let built = flow * shares[id];
+            flows[node.build as usize] += built;
+            flows[node.wait as usize] += flow - built;
+            units += built;
+            tolls += built * node.toll;
+        }
+        *load = [units, tolls];
+    }
+    total
+}
+
+impl Network {
+    pub fn new(table: &Table, plan: &[Model], slack: f64) -> Self {
+        let layout = table.layout;
+        let mut positions = vec![Vec::new(); layout.lanes.len()];
+        for (position, &model) in (1..).zip(plan).skip(layout.start - 1) {
+            positions[layout.lane_of(model)].push(position);
+        }
+        let mut drafts: Vec<(usize, Vec<Draft>)> = (0..layout.chains.len())
+            .into_par_iter()
+            .filter(|&index| !table.chains[index].rows.is_empty())
+            .map(|index| (index, draft(table, index, &positions, slack)))
+            .collect();
+        drafts.sort_by_key(|(_, drafts)| std::cmp::Reverse(drafts.len()));
+        // Handing a sweep to another thread only pays if it takes a while.
+        let total: usize = drafts.iter().map(|(_, drafts)| drafts.len()).sum();
+        let count = if total < 8000 { 1 } else { 2 };
+        let mut loads = Vec::from_iter((0..count).map(|_| (0, Vec::new())));
+        for chain in drafts {
+            let lightest = loads.iter_mut().min_by_key(|load| load.0).expect("there is a shard");
+            lightest.0 += chain.1.len();
+            lightest.1.push(chain);
+        }
+        Self {
+            shards: loads.par_iter().map(|(_, chains)| Shard::new(table, chains)).collect(),
+            start: layout.start,
+            budget: layout.budget.map_or(0.0, |budget| budget.left),
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.shards.iter().map(|shard| shard.nodes.len()).sum()
+    }
+
+    /// The smoothed bound and its gradient, or `None` if some chain has no path.
+    pub fn evaluate(&mut self, prices: &[f64], softness: f64, gradient: &mut [f64]) -> Option<f64> {
+        let paths: Vec<f64> =
+            self.shards.par_iter_mut().map(|shard| sweep(shard, prices, softness)).collect();
+        gradient.fill(0.0);
+        gradient[self.start..].fill(1.0);
+        gradient[0] = -self.budget;
+        for shard in &self.shards {
+            let mut tolls = 0.0;
+            for (slope, load) in gradient.iter_mut().zip(&shard.load) {
+                *slope -= load[0];
+                tolls += load[1];
+            }
+            gradient[0] += tolls;
+        }
+        let paid: f64 = prices[self.start..].iter().sum();
+        let value = paths.iter().sum::<f64>() + paid - prices[0] * self.budget;
+        (value < 0.5 * FAR).then_some(value)
+    }
+
+    /// Entry k is the use of the budget expected after position k, at the prices evaluated last.
+    pub fn pace(&self) -> Vec<f64> {
+        let mut after = vec![0.0; self.shards[0].load.len()];
+        for k in (1..after.len()).rev() {
+            after[k - 1] = after[k] + self.shards.iter().map(|shard| shard.load[k][1]).sum::<f64>();
+        }
+        after
+    }
+}

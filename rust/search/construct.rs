@@ -1,0 +1,161 @@
+//! A level plan at once: cut each group into lots, and always build the lot that is most behind.
+
+use multiversion::multiversion;
+
+use super::bound::Lots;
+use super::layout::{Layout, Opening};
+use super::outlook::{Outlook, Runs};
+use crate::model::Model;
+
+/// The plan keeps the limits on runs and on the number of setups. It avoids forbidden changes
+/// where it can, but may make some. `None` only if [`super::outlook::least_setup_cost`] is too, or
+/// if a forbidden change has led it into a dead end.
+pub fn construct(layout: &Layout, lots: &Lots) -> Option<Vec<Model>> {
+    let mut builder = Builder::new(layout, lots);
+    while builder.sequence.len() < layout.problem.units {
+        builder.add_lot()?;
+    }
+    Some(builder.sequence)
+}
+
+struct Builder<'a> {
+    layout: &'a Layout<'a>,
+    sequence: Vec<Model>,
+    /// Each lane's remaining units, last first.
+    queues: Vec<Vec<Model>>,
+    lots_left: Vec<u32>,
+    runs: Vec<Runs>,
+    /// How far behind a lane's next lot would be, if begun at position p, is slope·p + offset.
+    slopes: Vec<f64>,
+    offsets: Vec<f64>,
+    /// The lane and length of the run at the end, once there is a free unit.
+    last: Option<(usize, u32)>,
+    setups: u32,
+    restricted: bool,
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn most_behind(slopes: &[f64], offsets: &[f64], position: f64) -> usize {
+    const BLOCK: usize = 16;
+    let mut best = [(f64::NEG_INFINITY, 0.0); BLOCK];
+    let (mut lags, mut blocks) = (best.map(|b| b.0), best.map(|b| b.1));
+    for (block, (slopes, offsets)) in slopes.chunks(BLOCK).zip(offsets.chunks(BLOCK)).enumerate() {
+        for (k, (slope, offset)) in slopes.iter().zip(offsets).enumerate() {
+            let lag = slope * position + offset;
+            blocks[k] = if lag > lags[k] { block as f64 } else { blocks[k] };
+            lags[k] = if lag > lags[k] { lag } else { lags[k] };
+        }
+    }
+    best = std::array::from_fn(|k| (lags[k], blocks[k]));
+    let k = (1..BLOCK).fold(0, |top, k| if best[k].0 > best[top].0 { k } else { top });
+    best[k].1 as usize * BLOCK + k
+}
+
+impl<'a> Builder<'a> {
+    fn new(layout: &'a Layout, lots: &Lots) -> Self {
+        let problem = layout.problem;
+        let mut units = Vec::with_capacity(problem.units);
+        for slot in &layout.slots {
+            let demand = problem.demand[slot.model as usize];
+            let ideal = |rank| (f64::from(rank) + 0.5) / f64::from(demand);
+            units.extend((demand - slot.left..demand).map(|rank| (ideal(rank), slot)));
+        }
+        if layout.cells > layout.lanes.len() {
+            units.sort_by(|a, b| b.0.total_cmp(&a.0));
+        }
+        let count = layout.lanes.len();
+        let mut builder = Self {
+            layout,
+            sequence: problem.frozen.clone(),
+            queues: vec![Vec::new(); count],
+            lots_left: layout.lanes.iter().map(|lane| lots.runs[lane.chain]).collect(),
+            runs: vec![Runs::default(); count],
+            slopes: vec![0.0; count],
+            offsets: vec![0.0; count],
+            last: None,
+            setups: 0,
+            restricted: problem.line.restricts(),
+        };
+        units.iter().for_each(|(_, slot)| builder.queues[slot.lane].push(slot.model));
+        (0..count).for_each(|lane| builder.refresh(lane));
+        builder
+    }
+
+    fn left(&self, lane: usize) -> u32 {
+        self.queues[lane].len() as u32
+    }
+
+    fn lot(&self, lane: usize) -> u32 {
+        let lots = self.lots_left[lane].max(1);
+        (self.left(lane) + lots / 2) / lots
+    }
+
+    fn refresh(&mut self, index: usize) {
+        let lane = &self.layout.lanes[index];
+        let chain = &self.layout.chains[lane.chain];
+        let (left, half) = (self.left(index), f64::from(self.lot(index)) / 2.0);
+        let lag = chain.rate() * (half - 0.5) - f64::from(chain.demand - left) - half;
+        self.slopes[index] = chain.share * chain.rate();
+        self.offsets[index] = if left > 0 { chain.share * lag } else { f64::NEG_INFINITY };
+        self.runs[index] = Runs::of(lane, left);
+    }
+
+    fn opening(&self, lane: usize) -> Option<Opening> {
+        let lanes = &self.layout.lanes;
+        let Some((last, run)) = self.last else {
+            return self.layout.chains[lanes[lane].chain].opening;
+        };
+        let (setups, cost) =
+            self.layout.problem.line.join(Some(lanes[last].group), lanes[lane].group);
+        Some(Opening { setups, cost, run: if lane == last { run } else { 0 } })
+    }
+
+    fn add_lot(&mut self) -> Option<()> {
+        let position = (self.sequence.len() + 1) as f64;
+        let mut lane = most_behind(&self.slopes, &self.offsets, position);
+        let mut length = self.lot(lane).max(1);
+        if self.restricted {
+            (lane, length) = self.lawful_lot(lane, position)?;
+        }
+        let opening = self.opening(lane)?;
+        let keep = (self.left(lane) - length) as usize;
+        self.sequence.extend(self.queues[lane].drain(keep..).rev());
+        self.last = Some((lane, opening.run + length));
+        self.setups += opening.setups;
+        self.lots_left[lane] = self.lots_left[lane].saturating_sub(1);
+        self.refresh(lane);
+        Some(())
+    }
+
+    /// The lot nearest to the wanted one after which the rest can still be built.
+    fn lawful_lot(&self, wanted: usize, position: f64) -> Option<(usize, u32)> {
+        let lanes = &self.layout.lanes;
+        let outlook = Outlook::new(self.layout, &self.runs);
+        let fits = |index: usize, opening: Opening, runs: Runs| {
+            let rest = outlook.after(&lanes[index], self.runs[index], runs);
+            rest.is_some_and(|rest| self.layout.affords(self.setups + opening.setups + rest.0, 0.0))
+        };
+        let usable = |index: usize| {
+            let opening = self.opening(index)?;
+            let runs = Runs::after_growing(&lanes[index], self.left(index), opening.run)?;
+            fits(index, opening, runs).then_some((index, opening))
+        };
+        let lag = |index: usize| self.slopes[index] * position + self.offsets[index];
+        let (index, opening) =
+            usable(wanted).filter(|(_, o)| o.cost.is_finite()).or_else(|| {
+                (0..lanes.len()).filter_map(usable).max_by(|(a, first), (b, second)| {
+                    let allowed = first.cost.is_finite().cmp(&second.cost.is_finite());
+                    allowed.then(lag(*a).total_cmp(&lag(*b)))
+                })
+            })?;
+        let (lane, left) = (&lanes[index], self.left(index));
+        let shortest = lane.min_run.saturating_sub(opening.run).max(1);
+        let longest = left.min(lane.max_run - opening.run);
+        let lot = self.lot(index).clamp(shortest, longest);
+        (0..=longest - shortest)
+            .flat_map(|off| [lot + off, lot.saturating_sub(off)])
+            .filter(|length| (shortest..=longest).contains(length))
+            .find(|length| fits(index, opening, Runs::of(lane, left - length)))
+            .map(|length| (index, length))
+    }
+}

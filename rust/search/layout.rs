@@ -1,0 +1,297 @@
+//! The problem as the search sees it: what is left after the frozen units, with interchangeable
+//! groups and models side by side.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use crate::model::{Model, Problem, UNLIMITED, Violation};
+
+/// A setup group.
+#[derive(Clone, Debug)]
+pub struct Lane {
+    pub group: usize,
+    pub chain: usize,
+    /// Units to build after the frozen ones.
+    pub left: u32,
+    pub slots: Range<usize>,
+    pub min_run: u32,
+    pub max_run: u32,
+    /// The cheapest change into it.
+    pub entry: f64,
+    /// Whether it matters to the next run that this group came last. If not, a run may be ended
+    /// and begun again at the price of a setup, which never pays and lets more states merge.
+    pub remembered: bool,
+    /// Whether every rule treats it and the lane before it alike.
+    pub twin: bool,
+}
+
+/// A model.
+#[derive(Clone, Debug)]
+pub struct Slot {
+    pub model: Model,
+    pub lane: usize,
+    pub left: u32,
+    /// Where a search state counts it. The first cells count the lanes, and serve a lane's only
+    /// model too.
+    pub cell: usize,
+    /// Whether every rule treats it and the slot before it alike.
+    pub twin: bool,
+}
+
+/// A unit of some lane at the first free position.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Opening {
+    pub setups: u32,
+    pub cost: f64,
+    /// The length that its run already has.
+    pub run: u32,
+}
+
+/// Lanes that look the same to the bound.
+#[derive(Clone, Debug)]
+pub struct Chain {
+    pub lanes: Range<usize>,
+    /// The group's whole demand, and how much of it is frozen.
+    pub demand: u32,
+    pub frozen: u32,
+    /// A group of m models that is off by v has squared deviations of at least v²/m.
+    pub share: f64,
+    /// The weight of the group's squared deviation; 0 where U levels parts.
+    pub curvature: f64,
+    pub opening: Option<Opening>,
+    /// Whether another lane may take the first free position.
+    pub may_wait: bool,
+    units: f64,
+}
+
+impl Chain {
+    pub fn rate(&self) -> f64 {
+        f64::from(self.demand) / self.units
+    }
+
+    /// The ideal position of the unit that comes `unit` units after the frozen ones.
+    pub fn ideal(&self, unit: usize) -> f64 {
+        ((self.frozen as usize + unit) as f64 + 0.5) / self.rate() + 0.5
+    }
+
+    /// The cost of that unit by position. U_i = (D² − d²)/12D + Σ_j r·(p_j − z_j)².
+    pub fn costs(&self, unit: usize) -> UnitCost {
+        self.costs_of_rank(self.frozen as usize + unit)
+    }
+
+    fn costs_of_rank(&self, rank: usize) -> UnitCost {
+        let d = f64::from(self.demand);
+        UnitCost {
+            step: 2.0 * d,
+            offset: self.units * (2 * rank + 1) as f64 + d,
+            scale: self.curvature / (4.0 * d * self.units),
+        }
+    }
+
+    /// The least Σ r·(p − z)² of `length` units in a row.
+    pub fn bunching(&self, length: u32) -> f64 {
+        let (rate, length) = (self.rate(), f64::from(length));
+        (1.0 - rate).powi(2) / rate * length * (length * length - 1.0) / 12.0
+    }
+}
+
+/// r·(p − z)², arranged so that the difference is taken between whole numbers.
+#[derive(Clone, Copy)]
+pub struct UnitCost {
+    step: f64,
+    offset: f64,
+    scale: f64,
+}
+
+impl UnitCost {
+    #[inline(always)]
+    pub fn at(self, position: usize) -> f64 {
+        let distance = self.step * f64::from(position as u32) - self.offset;
+        self.scale * distance * distance
+    }
+}
+
+/// The limit on setups that the bound puts a price on.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    by_cost: bool,
+    /// What the frozen units leave of it.
+    pub left: f64,
+}
+
+pub struct Layout<'a> {
+    pub problem: &'a Problem,
+    /// The first free position.
+    pub start: usize,
+    pub lanes: Vec<Lane>,
+    pub slots: Vec<Slot>,
+    pub chains: Vec<Chain>,
+    /// The number of cells in a search state.
+    pub cells: usize,
+    /// The setups of the frozen units, and their cost.
+    pub spent: (u32, f64),
+    pub budget: Option<Budget>,
+    pub slot_of: Vec<usize>,
+}
+
+impl<'a> Layout<'a> {
+    /// `None` if the frozen units already break a rule.
+    pub fn new(problem: &'a Problem) -> Option<Self> {
+        let line = &problem.line;
+        let unfrozen = problem.unfrozen();
+        let (demand, left) = (problem.by_group(&problem.demand), problem.by_group(&unfrozen));
+        let mut last = None;
+        line.walk(&problem.frozen, |position, run, _, _| last = Some((position, run)));
+        let unfinished = last.filter(|(_, run)| run.length < line.min_run[run.group]);
+        let forgivable = unfinished
+            .filter(|(_, run)| left[run.group] > 0)
+            .map(|(position, run)| Violation::MinRun(position, run.length));
+        if line.violations(&problem.frozen).iter().any(|&broken| Some(broken) != forgivable) {
+            return None;
+        }
+        let tail = last.map(|(_, run)| run).or(line.previous);
+        let opening = |group: usize| {
+            let (setups, cost) = line.join(last.map(|(_, run)| run.group), group);
+            let run = tail.filter(|run| run.group == group).map_or(0, |run| run.length);
+            let allowed = unfinished.is_none_or(|(_, run)| run.group == group);
+            (allowed && left[group] > 0 && cost.is_finite() && run < line.max_run[group])
+                .then_some(Opening { setups, cost, run })
+        };
+
+        let mut members = vec![Vec::new(); line.groups()];
+        for model in 0..problem.models() as Model {
+            members[line.group_of(model)].push(model);
+        }
+        let entries = line.cheapest_entries();
+        let sizes: Vec<usize> = members.iter().map(Vec::len).collect();
+        let kind = |&g: &usize| {
+            let opening = opening(g).map(|o| (o.setups, o.cost.to_bits(), o.run));
+            let limits = (line.min_run[g], line.max_run[g], entries[g].to_bits());
+            let is_tail = tail.is_some_and(|run| run.group == g);
+            (Reverse(demand[g]), left[g], sizes[g], limits, opening, is_tail)
+        };
+        let mut order = Vec::from_iter(0..line.groups());
+        order.sort_by_key(kind);
+
+        let spent = line.setups(&problem.frozen);
+        let budget = if line.max_setup_cost.is_finite() {
+            Some(Budget { by_cost: true, left: line.max_setup_cost - spent.1 })
+        } else {
+            let left = f64::from(line.max_setups - spent.0);
+            (line.max_setups != UNLIMITED).then_some(Budget { by_cost: false, left })
+        };
+        let mut layout = Self {
+            problem,
+            start: problem.frozen.len() + 1,
+            lanes: Vec::new(),
+            slots: Vec::new(),
+            chains: Vec::new(),
+            cells: line.groups(),
+            spent,
+            budget,
+            slot_of: vec![0; problem.models()],
+        };
+        for alike in order.chunk_by(|a, b| kind(a) == kind(b)) {
+            let (first, lanes) = (alike[0], layout.lanes.len());
+            let share = 1.0 / sizes[first] as f64;
+            for &group in alike {
+                let slots = layout.slots.len();
+                let twin = group != first
+                    && sizes[group] == 1
+                    && line.changeovers.is_none()
+                    && layout.same_parts(layout.slots[slots - 1].model, members[group][0]);
+                layout.add_slots(&mut members[group], &unfrozen, twin);
+                layout.lanes.push(Lane {
+                    group,
+                    chain: layout.chains.len(),
+                    left: left[group],
+                    slots: slots..layout.slots.len(),
+                    min_run: line.min_run[group],
+                    max_run: line.max_run[group],
+                    entry: entries[group],
+                    remembered: line.changeovers.is_some() || line.max_run[group] != UNLIMITED,
+                    twin,
+                });
+            }
+            layout.chains.push(Chain {
+                lanes: lanes..layout.lanes.len(),
+                demand: demand[first],
+                frozen: demand[first] - left[first],
+                share,
+                curvature: if problem.parts.is_none() { problem.usage_weight * share } else { 0.0 },
+                opening: opening(first),
+                may_wait: unfinished.is_none_or(|(_, run)| run.group != first),
+                units: problem.units as f64,
+            });
+        }
+        Some(layout)
+    }
+
+    fn same_parts(&self, a: Model, b: Model) -> bool {
+        self.problem.parts.as_ref().is_none_or(|parts| parts.of(a) == parts.of(b))
+    }
+
+    fn add_slots(&mut self, models: &mut [Model], unfrozen: &[u32], twin_lane: bool) {
+        let (problem, lane) = (self.problem, self.lanes.len());
+        let kind = |&model: &Model| (problem.demand[model as usize], unfrozen[model as usize]);
+        models.sort_by_key(|model| Reverse(kind(model)));
+        for (index, &model) in models.iter().enumerate() {
+            let alike =
+                |&other: &Model| kind(&other) == kind(&model) && self.same_parts(other, model);
+            let twin = twin_lane || models[..index].last().is_some_and(alike);
+            let cell = if models.len() == 1 { lane } else { self.cells };
+            self.cells += usize::from(models.len() > 1);
+            self.slot_of[model as usize] = self.slots.len();
+            self.slots.push(Slot { model, lane, left: unfrozen[model as usize], cell, twin });
+        }
+    }
+
+    pub fn lane_of(&self, model: Model) -> usize {
+        self.slots[self.slot_of[model as usize]].lane
+    }
+
+    /// A lane that stands for all of a chain's.
+    pub fn lead(&self, chain: &Chain) -> &Lane {
+        &self.lanes[chain.lanes.start]
+    }
+
+    /// How much of the budget these setups use.
+    #[inline(always)]
+    pub fn toll(&self, setups: u32, cost: f64) -> f64 {
+        self.budget.map_or(0.0, |budget| if budget.by_cost { cost } else { f64::from(setups) })
+    }
+
+    /// What setups add to the energy, with the budget priced at `budget_price`.
+    #[inline(always)]
+    pub fn charge(&self, setups: u32, cost: f64, budget_price: f64) -> f64 {
+        if cost.is_infinite() {
+            return cost;
+        }
+        self.problem.setup_weight * cost + budget_price * self.toll(setups, cost)
+    }
+
+    /// Whether a plan that has made these setups after the frozen ones is within the limits.
+    #[inline(always)]
+    pub fn affords(&self, setups: u32, cost: f64) -> bool {
+        let line = &self.problem.line;
+        self.spent.0 + setups <= line.max_setups && self.spent.1 + cost <= line.max_setup_cost
+    }
+
+    /// The chains' part of the energy that no plan can change: the constant of each group's
+    /// usage, and the frozen units with their setups.
+    pub fn sunk(&self) -> f64 {
+        let units = self.problem.units as f64;
+        let mut total = self.problem.setup_weight * self.spent.1;
+        for chain in &self.chains {
+            let constant = (units * units - f64::from(chain.demand).powi(2)) / (12.0 * units);
+            total += chain.lanes.len() as f64 * chain.curvature * constant;
+        }
+        let mut ranks = vec![0; self.lanes.len()];
+        for (position, &model) in (1..).zip(&self.problem.frozen) {
+            let lane = self.lane_of(model);
+            total += self.chains[self.lanes[lane].chain].costs_of_rank(ranks[lane]).at(position);
+            ranks[lane] += 1;
+        }
+        total
+    }
+}
