@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from rdsa.cli.delivery import print_json
 from rdsa.cli.running import tell
 from rdsa.errors import InputError
 from rdsa.files import Table, read_table
@@ -87,7 +87,10 @@ def command(
         tables = {"mean S/N (dB)": analysis.effects, "mean response": analysis.mean_effects}
         title = "Main effects, with the best levels for S/N ringed"
         save_figure(main_effects_figure(tables, chosen=analysis.best, title=title), plot)
-    print(json.dumps(plain(analysis)) if as_json else analysis_text(analysis))
+    if as_json:
+        print_json(plain(analysis))
+    else:
+        print(analysis_text(analysis))
 
 
 def _split(names: str | None) -> list[str]:

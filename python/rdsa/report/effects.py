@@ -76,11 +76,13 @@ def main_effects_figure(
     return figure
 
 
-def trials_figure(trials: pl.DataFrame, chosen: pl.DataFrame) -> Figure:
+def trials_figure(trials: pl.DataFrame, chosen: pl.DataFrame, *, scaled: bool) -> Figure:
     """A tuning study's trials by their two S/N ratios, with those in ``chosen`` ringed."""
     figure = Figure(figsize=(7, 4.6), dpi=130, layout="constrained")
     axes = figure.subplots()
     axes.plot(trials["evaluations_sn"], trials["energy_sn"], "o", color=_LINE, ms=4, label="trial")
+    if scaled:
+        axes.plot(0, 0, "+", color="black", ms=12, label="RD-SA")
     if chosen.height:
         axes.plot(chosen["evaluations_sn"], chosen["energy_sn"], "o", label="chosen", **_RING)
     if trials.height <= _MOST_LABELS:
@@ -88,16 +90,16 @@ def trials_figure(trials: pl.DataFrame, chosen: pl.DataFrame) -> Figure:
             axes.annotate(trial, (x, y), (5, 5), textcoords="offset points", fontsize=8)
     # Poor trials lie tens of decibels down, while the good ones differ by tenths.
     best, middle = max(trials["energy_sn"]), statistics.median(trials["energy_sn"])
-    floor = best - max(4 * (best - middle), 1.0)
+    floor = best - max(8 * (best - middle), 3.0)
     hidden = (trials["energy_sn"] < floor).sum()
     if hidden:
         axes.set_ylim(floor, best + (best - floor) / 12)
-    axes.set_title("Trials" + (f" ({hidden} more lie below)" if hidden else ""), loc="left")
+    axes.set_title("Trials" + (f" (and {hidden} far below)" if hidden else ""), loc="left")
     axes.set_xlabel("S/N of moves (dB): fewer moves to the right")
     axes.set_ylabel("S/N of energy (dB): lower energy upwards")
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(frameon=False, ncols=2, loc="outside upper right")
+    figure.legend(frameon=False, ncols=3, loc="outside upper right")
     return figure
 
 

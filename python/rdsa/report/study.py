@@ -25,6 +25,7 @@ from rdsa.tuning.study import RESPONSES, Confirmation, Study
 
 FORMAT, VERSION = "rdsa-study", 1
 _WORDS = {"energy": "energy", "evaluations": "moves"}
+_DECIBELS = {"energy": ".3f", "evaluations": ".2f"}
 _MOST_TRIALS = 27
 _BEST_TRIALS = 10
 
@@ -41,7 +42,7 @@ def study_text(study: Study) -> str:
         _trials_text(study),
     ]
     for name, effects in study.effects.items():
-        parts.append(f"Mean S/N of {_WORDS[name]} (dB) at each level\n{effects_text(effects)}")
+        parts.append(f"Mean S/N of {_WORDS[name]} (dB) at each level\n{effects_text(effects, 3)}")
         parts.append(anova_text(f"ANOVA of {_WORDS[name]}", study.anova[name], study.pooled[name]))
     parts.append(f"Chosen: {study.best!r}\n{_reason(study)}")
     observed = study.confirmation.observed if study.confirmation else {}
@@ -50,7 +51,7 @@ def study_text(study: Study) -> str:
         for kind, values in (("predicted", study.prediction), ("observed", observed)):
             if values:
                 label = f"S/N of {_WORDS[name]}, {kind}:"
-                lines.append(f"{label:26}{interval_text(values[name], '.2f', ' dB')}")
+                lines.append(f"{label:26}{interval_text(values[name], _DECIBELS[name], ' dB')}")
     parts.append("\n".join(lines))
     parts.append(
         _confirmation_text(study.confirmation)
@@ -100,7 +101,9 @@ def write_evidence(study: Study, folder: Path) -> None:
         tables["confirmation"] = study.confirmation.problems
     for name, table in tables.items():
         write_csv(folder / f"{name}.csv", [table.columns, *table.rows()])
-    save_figure(trials_figure(study.trials, _chosen(study)), folder / "trials.png")
+    save_figure(
+        trials_figure(study.trials, _chosen(study), scaled=not study.raw), folder / "trials.png"
+    )
 
 
 def _stacked(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
@@ -129,7 +132,7 @@ def _trials_text(study: Study) -> str:
     rows = []
     for trial, *cells in trials.rows():
         levels, (_, *figures) = cells[: len(study.levels)], cells[len(study.levels) :]
-        shown = map(format, figures, (".3f", ".2f", ".4f", ".3f"))
+        shown = map(format, figures, (*_DECIBELS.values(), ".4f", ".3f"))
         rows.append([trial, *levels, *shown])
     return f"{title}\n{text_table(header, rows)}"
 
