@@ -21,6 +21,7 @@ pub struct State<'a, L, const PLAIN: bool> {
     pub problem: &'a Problem,
     /// Indexed by position, with an [`EDGE`] at each end.
     units: Vec<Model>,
+    free: Range<usize>,
     ledger: L,
     score: Score,
     /// Energy for each unit of a ledger's quote.
@@ -71,6 +72,7 @@ impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
         Self {
             problem,
             units: [&[EDGE], sequence, &[EDGE]].concat(),
+            free: problem.frozen.len() + 1..problem.units + 1,
             ledger,
             score: problem.score(sequence),
             quote_weight: problem.usage_weight * problem.units as f64 / problem.usage_denominator(),
@@ -97,7 +99,12 @@ impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
     /// The positions that moves may touch.
     #[inline(always)]
     pub fn free(&self) -> Range<usize> {
-        self.problem.frozen.len() + 1..self.problem.units + 1
+        self.free.clone()
+    }
+
+    /// Narrows the positions that moves may touch.
+    pub fn confine(&mut self, free: Range<usize>) {
+        self.free = free;
     }
 
     /// Whether any move can change the sequence, rules aside.

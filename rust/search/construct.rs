@@ -8,8 +8,8 @@ use super::outlook::{Outlook, Runs};
 use crate::model::Model;
 
 /// The plan keeps the limits on runs and on the number of setups. It avoids forbidden changes
-/// where it can, but may make some. `None` only if [`super::outlook::least_setup_cost`] is too, or
-/// if a forbidden change has led it into a dead end.
+/// where it can, but may make some. [`super::outlook::least_setup_cost`] must have found that
+/// the limits can be kept.
 pub fn construct(layout: &Layout, lots: &Lots) -> Option<Vec<Model>> {
     let mut builder = Builder::new(layout, lots);
     while builder.sequence.len() < layout.problem.units {

@@ -1,21 +1,31 @@
-//! The default solver.
+//! The default solver: a plan at once, then a rising bound and better plans until they meet or
+//! the effort is spent.
 
 mod beam;
 mod bound;
 mod construct;
+mod effort;
 mod layout;
 mod outlook;
+mod polish;
 mod record;
+mod repair;
+mod schedule;
+#[cfg(test)]
+mod tests;
 
-use beam::Beam;
-use bound::{Excess, Lots, Pricer};
+use std::time::Instant;
+
+use effort::Effort;
 use layout::Layout;
 pub use record::Gauge;
 use record::Record;
+use schedule::Schedule;
 
 use crate::halt::Halt;
-use crate::model::{Model, Problem};
+use crate::model::{Line, Model, Problem};
 
+/// Work is split in two whatever the machine, so that results do not depend on it.
 pub const MAX_THREADS: usize = 2;
 
 pub fn knob(name: &str, default: f64) -> f64 {
@@ -28,114 +38,58 @@ pub fn knob(name: &str, default: f64) -> f64 {
     all.iter().find(|(k, _)| k == name).map_or(default, |kv| kv.1)
 }
 
+#[derive(Clone, Default)]
 pub struct Options {
+    /// A multiple of the default amount of work. It is not used if there is a deadline.
     pub effort: f64,
+    /// When the caller will raise its [`Halt`], so that the last pass can be sized to end before.
+    pub deadline: Option<Instant>,
     pub seed: u64,
+    /// A plan to improve on, if it keeps the rules.
     pub start: Option<Vec<Model>>,
+    /// Stop at the first plan that keeps the rules.
+    pub any_plan: bool,
 }
 
+#[derive(Debug, PartialEq)]
 pub struct Found {
     pub sequence: Option<Vec<Model>>,
     pub lower_bound: f64,
+    /// `optimal` and `infeasible` are proven. The others are `effort` and the causes of a halt.
     pub stop_reason: &'static str,
 }
 
+/// A level plan that keeps the rules, as quickly as may be.
 pub fn first_plan(problem: &Problem, halt: &Halt) -> Found {
-    solve(problem, Options { effort: 0.0, seed: 0, start: None }, halt, &Gauge::default())
+    let options = Options { effort: 1.0, any_plan: true, ..Options::default() };
+    solve(problem, &options, halt, &Gauge::default())
 }
 
-pub fn solve(problem: &Problem, options: Options, halt: &Halt, gauge: &Gauge) -> Found {
+pub fn solve(problem: &Problem, options: &Options, halt: &Halt, gauge: &Gauge) -> Found {
+    // Groups that cost nothing and limit nothing would only blur the bound.
+    let ungrouped = (problem.setup_weight == 0.0 && !problem.line.restricts()).then(|| Problem {
+        line: Line::new((0..problem.models() as Model).collect()),
+        ..problem.clone()
+    });
+    let problem = ungrouped.as_ref().unwrap_or(problem);
     let mut record = Record::new(problem, gauge);
-    let t0 = std::time::Instant::now();
-    (|| {
-        let Some(layout) = Layout::new(problem) else { return record.raise(f64::INFINITY, 0.0) };
-        if layout.start > problem.units {
-            record.offer(&problem.frozen);
-            return record.raise(f64::INFINITY, 0.0);
+    options.start.iter().for_each(|plan| record.offer(plan));
+    match Layout::new(problem) {
+        Some(layout) if layout.start <= problem.units => {
+            let effort = Effort::new(options, problem.units + 1 - layout.start);
+            Schedule::run(&layout, &mut record, effort, options, halt);
         }
-        let Some(least) = outlook::least_setup_cost(&layout) else {
-            return record.raise(f64::INFINITY, 0.0);
-        };
-        options.start.iter().for_each(|p| _ = record.offer(p));
-        let excess = Excess::new(&layout);
-        let fixed = layout.sunk() + excess.frozen + excess.after[layout.start - 1];
-        let lots = Lots::new(&layout, |c| c.curvature);
-        record.raise(fixed + lots.cost.max(problem.setup_weight * least), 0.0);
-        let sketch =
-            construct::construct(&layout, &Lots::new(&layout, |c| c.share * problem.usage_weight));
-        sketch.iter().for_each(|p| _ = record.offer(p));
-        if record.is_settled() || (options.effort == 0.0 && record.plan.is_some()) {
-            return;
+        decided => {
+            decided.inspect(|_| record.offer(&problem.frozen));
+            record.raise(f64::INFINITY, 0.0);
         }
-        let v = knob("V", 0.0) > 0.0;
-        if v {
-            eprintln!("sketch {} {} {:?}", record.energy, record.lower_bound(), t0.elapsed());
-        }
-        let guided = problem.parts.is_none() && problem.usage_weight > 0.0;
-        let free = (problem.units + 1 - layout.start) as f64;
-        let scale = (lots.cost + layout.budget.map_or(0.0, |b| b.left * lots.budget_price)) / free
-            + knob("SC", 0.3) * problem.usage_weight;
-        let mut pricer =
-            sketch.as_ref().filter(|_| guided).and_then(|s| Pricer::new(&layout, &lots, s, scale));
-        let mut work = 0.0;
-        if let Some(pricer) = &mut pricer {
-            for _ in 0..knob("STAGES", 8.0) as usize {
-                let plan = record.plan.clone().or(sketch.clone()).unwrap();
-                work += pricer.advance(&plan, knob("IT", 100.0) as u32, halt);
-                record.raise(fixed + pricer.table.bound(), pricer.table.magnitude());
-                if record.is_settled() {
-                    return;
-                }
-            }
-        }
-        if v {
-            eprintln!("priced {} work {:.3} {:?}", record.lower_bound(), work * 1e-9, t0.elapsed());
-        }
-        if guided && pricer.is_none() && sketch.is_some() {
-            return;
-        }
-        if guided && pricer.is_none() {
-            return;
-        }
-        let mut width = 10;
-        while width <= knob("W", 1000.0) as usize && !record.is_settled() {
-            let table = pricer.as_ref().map(|p| &p.table);
-            let magnitude = table.map_or(0.0, |t| t.magnitude());
-            let plan = record.plan.clone();
-            let t1 = std::time::Instant::now();
-            let pass = Beam {
-                layout: &layout,
-                excess: &excess,
-                table,
-                pace: pricer.as_ref().map_or(&[], |p| &p.pace),
-                width,
-                ceiling: record.ceiling(magnitude),
-                follow: plan.as_deref(),
-                noise: (0.0, options.seed),
-            }
-            .run(halt);
-            pass.plan.iter().for_each(|p| _ = record.offer(p));
-            record.raise(pass.missed, magnitude);
-            if v {
-                eprintln!(
-                    "width {width} {} {} work {:.3} {:?}",
-                    record.energy,
-                    record.lower_bound(),
-                    pass.work * 1e-9,
-                    t1.elapsed()
-                );
-            }
-            width *= 10;
-        }
-        let _ = Beam::max_width(&layout, &excess);
-    })();
-    let stop_reason = match (record.is_settled(), &record.plan) {
-        (true, Some(_)) => "optimal",
-        (true, None) => "infeasible",
-        _ => halt.cause().map_or("effort", |cause| cause.name()),
+    }
+    let stop_reason = match (halt.cause(), record.is_settled(), &record.plan) {
+        (_, true, Some(_)) => "optimal",
+        (_, true, None) => "infeasible",
+        (Some(cause), ..) => cause.name(),
+        _ if options.deadline.is_some() => "time_limit",
+        _ => "effort",
     };
     Found { lower_bound: record.lower_bound(), sequence: record.plan, stop_reason }
 }
-
-#[cfg(test)]
-mod tests;

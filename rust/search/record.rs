@@ -29,7 +29,7 @@ impl<'a> Record<'a> {
     }
 
     /// Keeps `plan` if it obeys the rules and is the best yet. Nothing else is trusted to say so.
-    pub fn offer(&mut self, plan: &[Model]) -> bool {
+    pub fn offer(&mut self, plan: &[Model]) {
         let problem = self.problem;
         let energy = problem.energy(&problem.score(plan));
         let better = energy < self.energy
@@ -40,7 +40,6 @@ impl<'a> Record<'a> {
             (self.plan, self.energy) = (Some(plan.to_vec()), energy);
             self.publish();
         }
-        better
     }
 
     /// The most that rounding can have added to `value`, a sum over the units and groups whose

@@ -7,8 +7,8 @@ fn the_solver_agrees_with_brute_force() {
     let mut random = Random::new(5);
     for case in 0..6000 {
         let problem = random_problem(&mut random, 9, case % 4 > 0);
-        let options = Options { effort: 1.0, seed: case, start: None };
-        let found = solve(&problem, options, &Halt::default(), &Gauge::default());
+        let options = Options { effort: 1.0, seed: case, ..Options::default() };
+        let found = solve(&problem, &options, &Halt::default(), &Gauge::default());
         let Some(best) = optimum(&problem) else {
             assert_eq!(found.stop_reason, "infeasible", "{problem:?}");
             continue;

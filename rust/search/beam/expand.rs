@@ -1,7 +1,7 @@
 //! The children of a state, and their ranks.
 
 use super::Beam;
-use super::layer::{ANY, Candidate, Candidates, Layer, ROOT, State, Step};
+use super::layer::{ANY, Candidate, Layer, ROOT, Sink, State, Step};
 use crate::model::UNLIMITED;
 use crate::search::bound::Table;
 use crate::search::layout::{Layout, Opening};
@@ -46,7 +46,21 @@ struct Family<'a> {
     /// The parent's cost, with every part of the rank that no choice changes.
     base: f64,
     outlook: Outlook,
-    follow: Option<Step>,
+}
+
+/// Picks out the child that takes one step.
+struct Pick(Step, f64, Option<Candidate>);
+
+impl Sink for Pick {
+    fn limit(&self) -> f64 {
+        self.1
+    }
+
+    fn offer(&mut self, candidate: Candidate) {
+        if candidate.step == self.0 {
+            self.2 = Some(candidate);
+        }
+    }
 }
 
 impl<'a> Expander<'a> {
@@ -102,14 +116,27 @@ impl<'a> Expander<'a> {
         self.work += 60;
     }
 
+    /// The child of state `parent` that takes `step`, unless it ranks above `ceiling`.
+    pub fn follow(
+        &mut self,
+        layer: &Layer,
+        parent: usize,
+        position: usize,
+        step: Step,
+        ceiling: f64,
+    ) -> Option<Candidate> {
+        let mut pick = Pick(step, ceiling.min(f64::MAX), None);
+        self.expand(layer, parent, position, &mut pick);
+        pick.2
+    }
+
     /// Offers every child of state `parent` that builds `position`.
     pub fn expand(
         &mut self,
         layer: &Layer,
         parent: usize,
         position: usize,
-        follow: Option<Step>,
-        candidates: &mut Candidates,
+        candidates: &mut impl Sink,
     ) {
         let (layout, state) = (self.layout, &layer.states[parent]);
         let counts = layer.counts(parent);
@@ -143,7 +170,7 @@ impl<'a> Expander<'a> {
         }
         self.work += 20 + layout.cells + built.len() * if self.counts_runs { 12 } else { 2 };
 
-        let family = Family { layer, parent, position, base, outlook, follow };
+        let family = Family { layer, parent, position, base, outlook };
         let repeats = |lane: usize| layout.lanes[lane].twin && built[lane] == built[lane - 1];
         if state.run > 0 {
             let lane = (0..=state.last as usize).rfind(|&lane| !repeats(lane)).unwrap_or(0);
@@ -153,14 +180,13 @@ impl<'a> Expander<'a> {
             return;
         }
         // Entering a lane costs at least its entry, which rules out most of them at a glance.
-        let glance =
-            self.beam.table.filter(|_| state.last != ROOT && follow.is_none() && urgent.is_none());
+        let glance = self.beam.table.filter(|_| state.last != ROOT && urgent.is_none());
         for lane in urgent.map_or(0..built.len(), |lane| lane..lane + 1) {
             if let Some(table) = glance.filter(|_| layout.cells == built.len()) {
                 let memo = &self.memos[self.memo_start[lane] + built[lane] as usize];
                 let best = if memo.ends < memo.goes_on { memo.ends } else { memo.goes_on };
                 if base - memo.waits + table.chains[layout.lanes[lane].chain].entry + best
-                    > candidates.limit
+                    > candidates.limit()
                 {
                     continue;
                 }
@@ -187,8 +213,8 @@ impl<'a> Expander<'a> {
         cost.is_finite().then_some(Opening { setups: 1, cost, run: 0 })
     }
 
-    fn offer_lane(&mut self, family: &Family, index: usize, candidates: &mut Candidates) {
-        let &Family { layer, parent, position, follow, .. } = family;
+    fn offer_lane(&mut self, family: &Family, index: usize, candidates: &mut impl Sink) {
+        let &Family { layer, parent, position, .. } = family;
         let (layout, state, counts) = (self.layout, &layer.states[parent], layer.counts(parent));
         let Some(opening) = self.opening(state, index) else { return };
         let lane = &layout.lanes[index];
@@ -241,9 +267,7 @@ impl<'a> Expander<'a> {
                 let step = Step { slot: slot as u16, goes_on };
                 let mut candidate =
                     Candidate { priority: rank + strain, rank, parent: parent as u32, step };
-                if follow == Some(step) && rank <= self.beam.ceiling && rank < INFINITY {
-                    candidates.followed = Some(candidate);
-                } else if rank <= candidates.limit && rank < INFINITY {
+                if rank <= candidates.limit() {
                     let blur =
                         layer.hash_after(parent, step).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 40;
                     candidate.priority += self.beam.noise.0 * (blur as f64 / f64::from(1 << 24));

@@ -53,11 +53,12 @@ pub struct Candidates {
     best: Vec<Candidate>,
     room: usize,
     /// Children that rank above this need not be offered, as `least_cut` already covers them.
-    pub limit: f64,
+    limit: f64,
     ceiling: f64,
     cut_priority: f64,
     pub least_cut: f64,
-    pub followed: Option<Candidate>,
+    /// The next state of each followed plan, by the plan's number.
+    pub followed: Vec<(usize, Candidate)>,
     pub offered: usize,
 }
 
@@ -65,23 +66,11 @@ impl Candidates {
     pub fn reset(&mut self, width: usize, ceiling: f64) {
         self.best.clear();
         self.room = 2 * width + 6;
-        (self.limit, self.ceiling) = (ceiling, ceiling);
+        self.ceiling = ceiling.min(f64::MAX);
+        self.limit = self.ceiling;
         (self.cut_priority, self.least_cut) = (f64::INFINITY, f64::INFINITY);
-        (self.followed, self.offered) = (None, 0);
-    }
-
-    /// A child's priority must be at least its rank.
-    #[inline(always)]
-    pub fn offer(&mut self, candidate: Candidate) {
-        if candidate.priority >= self.cut_priority {
-            self.least_cut = self.least_cut.min(candidate.rank);
-            return;
-        }
-        self.offered += 1;
-        self.best.push(candidate);
-        if self.best.len() >= 2 * self.room {
-            self.keep(self.room);
-        }
+        self.offered = 0;
+        self.followed.clear();
     }
 
     fn keep(&mut self, count: usize) {
@@ -95,6 +84,35 @@ impl Candidates {
     }
 }
 
+/// Receives a state's children.
+pub trait Sink {
+    /// Children that rank above this are not wanted. It is finite.
+    fn limit(&self) -> f64;
+
+    /// A child's priority is at least its rank.
+    fn offer(&mut self, candidate: Candidate);
+}
+
+impl Sink for Candidates {
+    #[inline(always)]
+    fn limit(&self) -> f64 {
+        self.limit
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, candidate: Candidate) {
+        if candidate.priority >= self.cut_priority {
+            self.least_cut = self.least_cut.min(candidate.rank);
+            return;
+        }
+        self.offered += 1;
+        self.best.push(candidate);
+        if self.best.len() >= 2 * self.room {
+            self.keep(self.room);
+        }
+    }
+}
+
 pub struct Layer<'a> {
     layout: &'a Layout<'a>,
     pub states: Vec<State>,
@@ -104,8 +122,8 @@ pub struct Layer<'a> {
     /// A row for each state: D times each part's deviation.
     deviations: Vec<f64>,
     parts: usize,
-    /// The state of the plan that the beam follows.
-    pub followed: Option<usize>,
+    /// The number and the state of each plan that the beam still follows.
+    pub followed: Vec<(usize, usize)>,
     pub least_rank: f64,
     /// A random word for each slot.
     words: Vec<u64>,
@@ -122,7 +140,7 @@ impl<'a> Layer<'a> {
             counts: Vec::new(),
             deviations: Vec::new(),
             parts: beam.excess.parts.len(),
-            followed: None,
+            followed: Vec::new(),
             least_rank: f64::NEG_INFINITY,
             words: beam.layout.slots.iter().map(|_| random.word()).collect(),
             index: Vec::new(),
@@ -143,7 +161,7 @@ impl<'a> Layer<'a> {
             }],
             counts: vec![0; beam.layout.cells],
             deviations: beam.excess.parts.clone(),
-            followed: Some(0),
+            followed: (0..beam.follow.len()).map(|path| (path, 0)).collect(),
             ..Self::empty(beam)
         }
     }
@@ -163,7 +181,7 @@ impl<'a> Layer<'a> {
         self.states[state].hash.wrapping_add(self.words[step.slot as usize])
     }
 
-    /// Takes the best `width` different candidates, and the followed one.
+    /// Takes the best `width` different candidates, and the followed ones.
     pub fn fill(
         &mut self,
         parents: &Self,
@@ -177,7 +195,8 @@ impl<'a> Layer<'a> {
         self.counts.clear();
         self.deviations.clear();
         self.index.clear();
-        self.index.resize((2 * candidates.best.len().min(width) + 4).next_power_of_two(), 0);
+        let most = candidates.best.len().min(width) + candidates.followed.len();
+        self.index.resize((3 * most).next_power_of_two(), 0);
         self.least_rank = f64::INFINITY;
         let mut admit = |layer: &mut Self, candidate: &Candidate| {
             layer.least_rank = layer.least_rank.min(candidate.rank);
@@ -197,7 +216,11 @@ impl<'a> Layer<'a> {
         }
         let ranks = rest.iter().map(|candidate| candidate.rank);
         candidates.least_cut = ranks.fold(candidates.least_cut, f64::min);
-        self.followed = candidates.followed.map(|candidate| admit(self, &candidate));
+        self.followed.clear();
+        for (path, candidate) in &candidates.followed {
+            let state = admit(self, candidate);
+            self.followed.push((*path, state));
+        }
     }
 
     /// Adds a state, or keeps the cheaper of it and its equal. Returns its index.

@@ -13,7 +13,7 @@ use super::layout::Layout;
 use crate::halt::Halt;
 use crate::model::Model;
 use expand::Expander;
-use layer::{Candidates, Layer, Step};
+use layer::{Candidates, Layer};
 use trail::Trail;
 
 /// Bounds the memory of a pass, besides its trail.
@@ -30,8 +30,8 @@ pub struct Beam<'a> {
     pub width: usize,
     /// States that rank above this cannot lead to a better plan.
     pub ceiling: f64,
-    /// A plan whose states are kept whatever their rank, so that the pass can improve it in parts.
-    pub follow: Option<&'a [Model]>,
+    /// Plans whose states are never cut for width, so that the pass improves and crosses them.
+    pub follow: &'a [Vec<Model>],
     /// Blurs the order of the states by about this much, differently for each seed.
     pub noise: (f64, u64),
 }
@@ -50,7 +50,7 @@ impl Beam<'_> {
 
     pub fn run(&self, halt: &Halt) -> Pass {
         let (layout, units) = (self.layout, self.layout.problem.units);
-        let followed = self.follow.map(|plan| trail::steps_of(layout, plan));
+        let paths: Vec<_> = self.follow.iter().map(|plan| trail::steps_of(layout, plan)).collect();
         let mut expander = Expander::new(self);
         let (mut current, mut next) = (Layer::root(self), Layer::empty(self));
         let mut candidates = Candidates::default();
@@ -58,17 +58,19 @@ impl Beam<'_> {
         let mut pass = Pass { plan: None, missed: f64::INFINITY, work: 0.0 };
         let mut width = self.width;
         for position in layout.start..=units {
-            let follow: Option<Step> =
-                followed.as_ref().map(|steps| steps[position - layout.start]);
             candidates.reset(width, self.ceiling);
+            for &(path, parent) in &current.followed {
+                let step = paths[path][position - layout.start];
+                let found = expander.follow(&current, parent, position, step, self.ceiling);
+                candidates.followed.extend(found.map(|candidate| (path, candidate)));
+            }
             for parent in 0..current.states.len() {
                 if parent % 256 == 0 && halt.raised() {
                     // The plans not yet looked at all pass through this layer or were cut before.
                     pass.missed = pass.missed.min(current.least_rank);
                     return pass;
                 }
-                let follow = follow.filter(|_| current.followed == Some(parent));
-                expander.expand(&current, parent, position, follow, &mut candidates);
+                expander.expand(&current, parent, position, &mut candidates);
             }
             next.fill(&current, &mut candidates, width, &mut trail, |parent, step| {
                 expander.child(&current, parent, position, step)

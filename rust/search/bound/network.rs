@@ -26,13 +26,20 @@ struct Node {
     toll: f64,
 }
 
+struct Root {
+    chain: usize,
+    node: usize,
+    lanes: f64,
+    /// The cost of one lane's path, at the prices evaluated last.
+    value: f64,
+}
+
 /// Some of the chains. The split is fixed, so that sums do not depend on the number of threads.
 struct Shard {
     /// In order of position, after `SINK` and `DEAD`.
     nodes: Vec<Node>,
     layers: Vec<Range<usize>>,
-    /// Each chain's first node, and its number of lanes.
-    roots: Vec<(u32, f64)>,
+    roots: Vec<Root>,
     values: Vec<f64>,
     /// The share of a node's flow that builds.
     shares: Vec<f64>,
@@ -188,7 +195,8 @@ impl Shard {
                 }
             }
             let lanes = table.layout.chains[*index].lanes.len() as f64;
-            roots.push((ids[drafts[0].cell as usize], lanes));
+            let node = ids[drafts[0].cell as usize] as usize;
+            roots.push(Root { chain: *index, node, lanes, value: 0.0 });
         }
         let (values, shares) = (vec![0.0; total], vec![0.0; total]);
         Self { nodes, layers, roots, values, shares, load: vec![[0.0; 2]; positions] }
@@ -215,10 +223,10 @@ fn sweep(shard: &mut Shard, prices: &[f64], softness: f64) -> f64 {
             shares[id] = 0.5 + lean;
         }
     }
-    let total = roots.iter().map(|&(root, lanes)| lanes * values[root as usize]).sum();
+    roots.iter_mut().for_each(|root| root.value = values[root.node]);
     let flows = values;
     flows.fill(0.0);
-    roots.iter().for_each(|&(root, lanes)| flows[root as usize] += lanes);
+    roots.iter().for_each(|root| flows[root.node] += root.lanes);
     for (layer, load) in layers.iter().zip(load) {
         let (mut units, mut tolls) = (0.0, 0.0);
         for id in layer.clone() {
@@ -231,11 +239,11 @@ fn sweep(shard: &mut Shard, prices: &[f64], softness: f64) -> f64 {
         }
         *load = [units, tolls];
     }
-    total
+    roots.iter().map(|root| root.lanes * root.value).sum()
 }
 
 impl Network {
-    pub fn new(table: &Table, plan: &[Model], slack: f64) -> Self {
+    pub fn new(table: &Table, plan: &[Model], slacks: &[f64]) -> Self {
         let layout = table.layout;
         let mut positions = vec![Vec::new(); layout.lanes.len()];
         for (position, &model) in (1..).zip(plan).skip(layout.start - 1) {
@@ -244,7 +252,7 @@ impl Network {
         let mut drafts: Vec<(usize, Vec<Draft>)> = (0..layout.chains.len())
             .into_par_iter()
             .filter(|&index| !table.chains[index].rows.is_empty())
-            .map(|index| (index, draft(table, index, &positions, slack)))
+            .map(|index| (index, draft(table, index, &positions, slacks[index])))
             .collect();
         drafts.sort_by_key(|(_, drafts)| std::cmp::Reverse(drafts.len()));
         // Handing a sweep to another thread only pays if it takes a while.
@@ -285,6 +293,11 @@ impl Network {
         let paid: f64 = prices[self.start..].iter().sum();
         let value = paths.iter().sum::<f64>() + paid - prices[0] * self.budget;
         (value < 0.5 * FAR).then_some(value)
+    }
+
+    /// Each chain's number and the cost of its path, at the prices evaluated last.
+    pub fn paths(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.shards.iter().flat_map(|shard| &shard.roots).map(|root| (root.chain, root.value))
     }
 
     /// Entry k is the use of the budget expected after position k, at the prices evaluated last.

@@ -7,7 +7,7 @@ use super::{Lots, Table};
 use crate::halt::Halt;
 use crate::model::Model;
 use crate::search::knob;
-use crate::search::layout::Layout;
+use crate::search::layout::{Chain, Layout};
 
 pub struct Pricer<'a> {
     layout: &'a Layout<'a>,
@@ -20,6 +20,11 @@ pub struct Pricer<'a> {
     /// The energy for each unit that a plan can influence.
     scale: f64,
     softness: f64,
+    /// How much worse than its best a chain's path may be and still enter the network.
+    slacks: Vec<f64>,
+    /// What the last stage added to the bound, and how many stages had to be done again.
+    gain: f64,
+    setbacks: u32,
     pub table: Table<'a>,
     /// Entry k is the use of the setup budget that the bound expects after position k.
     pub pace: Vec<f64>,
@@ -80,81 +85,127 @@ impl<'a> Pricer<'a> {
         let length =
             |(chain, &runs): (_, &u32)| layout.lead(chain).left.div_ceil(runs.max(1)).max(1);
         let lots: Vec<u32> = layout.chains.iter().zip(&lots.runs).map(length).collect();
-        let softness = knob("E0", 0.75) * scale;
-        let margin = knob("TH", 4.0) * softness;
-        let table = Table::new(layout, &prices, plan, &lots, margin)?;
-        Some(Self { layout, prices, earlier: None, lots, scale, softness, table, pace: Vec::new() })
+        let softness = knob("E0", 0.4) * scale;
+        // An error in the prices' slope shifts a rare model's units far.
+        let leeway = |chain: &Chain| knob("LW", 0.01) * chain.curvature / chain.rate();
+        let slacks: Vec<f64> =
+            layout.chains.iter().map(|chain| knob("TH", 4.0) * softness + leeway(chain)).collect();
+        let table = Table::new(layout, &prices, plan, &lots, &slacks)?;
+        let (gain, pace) = (f64::INFINITY, Vec::new());
+        Some(Self {
+            layout,
+            prices,
+            earlier: None,
+            lots,
+            slacks,
+            scale,
+            softness,
+            gain,
+            setbacks: 0,
+            table,
+            pace,
+        })
     }
 
-    /// How far the smoothing has come down, from 1 towards 0.
-    pub fn coarseness(&self) -> f64 {
-        self.softness / self.scale
+    /// Whether another stage is likely to close a fair part of `gap`.
+    pub fn can_gain(&self, gap: f64) -> bool {
+        let coarseness = self.softness / self.scale;
+        // Smoothing by s hides about s/20 for each unit.
+        let hidden = self.softness * self.prices.len() as f64 / 20.0;
+        self.setbacks < 16
+            && coarseness > 1e-7
+            && (coarseness > knob("CO", 0.01) || self.gain.max(hidden) > knob("CG", 0.02) * gap)
     }
 
-    /// Runs one stage of at most `evaluations` steps, and returns the work done.
-    pub fn advance(&mut self, plan: &[Model], evaluations: u32, halt: &Halt) -> f64 {
+    /// Runs one stage, of about `work` at most, and returns the work done.
+    pub fn advance(&mut self, plan: &[Model], work: f64, halt: &Halt) -> f64 {
         let layout = self.layout;
-        let slack = knob("TH", 4.0) * self.softness + knob("TH0", 0.0) * self.scale;
+        let network = Network::new(&self.table, plan, &self.slacks);
+        let each = (knob("WN", 6.0) as usize * network.size() + 50 * self.prices.len()) as f64;
+        let evaluations = (work / each).clamp(15.0, knob("IT", 100.0)) as u32;
         let mut hill = Smoothed {
-            network: Network::new(&self.table, plan, slack),
+            network,
             softness: self.softness,
             start: layout.start,
             budget_freedom: 0.0,
             evaluations,
             halt,
         };
-        let mut slope = vec![0.0; self.prices.len()];
+        let (mut reached, mut slope) = (self.prices.clone(), vec![0.0; self.prices.len()]);
         if let Some(budget) = layout.budget {
-            hill.network.evaluate(&self.prices, self.softness, &mut slope);
-            if self.prices[0] > 0.0 || slope[0] > 0.0 {
-                let tolls = layout.lanes.iter().map(|lane| layout.toll(1, lane.entry));
-                let toll = tolls.filter(|toll| toll.is_finite()).fold(0.0, f64::max);
-                hill.budget_freedom =
-                    if toll > 0.0 { 4.0 / (toll * (budget.left + toll)) } else { 0.0 };
+            hill.network.evaluate(&reached, self.softness, &mut slope);
+            let tolls = layout.lanes.iter().map(|lane| layout.toll(1, lane.entry));
+            let toll = tolls.filter(|toll| toll.is_finite()).fold(0.0, f64::max);
+            if toll > 0.0 && (reached[0] > 0.0 || slope[0] > 0.0) {
+                hill.budget_freedom = 4.0 / (toll * (budget.left + toll));
             }
         }
-        let level = climb(&mut hill, &mut self.prices, knob("ST", 0.1) * self.softness);
+        climb(&mut hill, &mut reached, 0.1 * self.softness);
+        let work = f64::from(evaluations - hill.evaluations + 8) * each
+            + (25 * self.table.size() + 600 * self.prices.len()) as f64;
         let used = evaluations - hill.evaluations;
-        if layout.budget.is_some() {
-            self.pace = hill.network.pace();
-        }
-        let work = f64::from(used + 12) * (4 * hill.network.size() + 40 * self.prices.len()) as f64;
-        if knob("V", 0.0) > 1.0 {
-            let hard =
-                hill.network.evaluate(&self.prices, 1e-12 * self.scale, &mut slope).unwrap_or(0.0);
-            eprint!(
-                "  soft {:.4} evals {used} level {level} nodes {} table {} hard {hard:.3} nu {:.3}",
-                self.coarseness(),
-                hill.network.size(),
-                self.table.size(),
-                self.prices[0]
-            );
-        }
-        drop(hill);
-
-        let free = &mut self.prices[layout.start..];
+        let mut network = hill.network;
+        let pace = network.pace();
+        let free = &mut reached[layout.start..];
         let mean = free.iter().sum::<f64>() / free.len() as f64;
         free.iter_mut().for_each(|price| *price -= mean);
+
         // The best prices move about linearly with the softness, so the next ones can be foreseen.
-        let reached = self.prices.clone();
-        if let Some(earlier) = self.earlier.replace(reached) {
-            self.prices
-                .iter_mut()
-                .zip(earlier)
-                .for_each(|(now, then)| *now += knob("X", 0.5) * (*now - then));
+        let mut prices = reached.clone();
+        for (price, earlier) in prices.iter_mut().zip(self.earlier.take().unwrap_or_default()) {
+            *price += knob("X", 0.5) * (*price - earlier);
         }
-        self.prices[0] = self.prices[0].max(0.0);
-        self.softness *= 0.5;
-        let margin = (knob("TH", 4.0) * self.softness).max(knob("MG", 2.0) * self.scale);
-        if !halt.raised()
-            && let Some(table) = Table::new(layout, &self.prices, plan, &self.lots, margin)
-        {
-            self.table = table;
+        prices[0] = prices[0].max(0.0);
+        let margins: Vec<f64> =
+            self.slacks.iter().map(|slack| slack.max(knob("MG", 1.0) * self.scale)).collect();
+        let sane = prices.iter().all(|price| price.abs() < 1e100) && !halt.raised();
+        let table = sane.then(|| Table::new(layout, &prices, plan, &self.lots, &margins)).flatten();
+        let (Some(table), Some(_)) =
+            (table, network.evaluate(&prices, 1e-12 * self.scale, &mut slope))
+        else {
+            self.setbacks = u32::MAX;
+            return work;
+        };
+
+        // Where the table has a cheaper path than the network, the climb leaned on a missing one.
+        let mut missed = 0.0;
+        for (index, value) in network.paths() {
+            let [wait, build] = table.openings(index);
+            let (short, units) = (value - wait.min(build), table.chains[index].rows.len() as f64);
+            let slack = &mut self.slacks[index];
+            let leaned = short > knob("LN", 0.1) * self.softness * units;
+            *slack = if leaned { (2.0 * *slack).max(short / units) } else { 0.5 * *slack };
+            missed += short * layout.chains[index].lanes.len() as f64;
         }
+        let gain = table.bound() - self.table.bound();
         if knob("V", 0.0) > 1.0 {
-            eprintln!(" valid {:.3}", self.table.bound());
+            eprintln!(
+                "  soft {:.4} evals {used} nodes {} table {} missed {missed:.3} gain {gain:.3} nu {:.3}",
+                self.softness / self.scale,
+                network.size(),
+                table.size(),
+                prices[0]
+            );
         }
-        work + (15 * self.table.size() + 500 * self.prices.len()) as f64
+        let trusted = missed <= knob("TR", 0.05) * self.softness * prices.len() as f64;
+        if trusted {
+            (self.softness, self.earlier, self.gain) = (0.5 * self.softness, Some(reached), gain);
+        } else {
+            self.setbacks += 1;
+        }
+        self.slacks
+            .iter_mut()
+            .for_each(|slack| *slack = slack.max(knob("TH", 4.0) * self.softness));
+        if trusted || gain > 0.0 {
+            (self.prices, self.table, self.pace) = (prices, table, pace);
+        }
+        if !trusted {
+            drop(network);
+            if let Some(table) = Table::new(layout, &self.prices, plan, &self.lots, &self.slacks) {
+                self.table = table;
+            }
+        }
+        work
     }
 }
 

@@ -180,7 +180,7 @@ impl<'a> Table<'a> {
         prices: &[f64],
         plan: &[Model],
         lots: &[u32],
-        margin: f64,
+        margins: &[f64],
     ) -> Option<Self> {
         let mut prices_after = vec![0.0; prices.len()];
         for k in (layout.start..prices.len()).rev() {
@@ -194,10 +194,10 @@ impl<'a> Table<'a> {
             prices_after,
         };
         let held = held_positions(layout, plan);
-        let frame = |((chain, &lot), held): ((_, _), &Vec<_>)| {
-            ChainTable::framed(&table, chain, lot, held, margin)
+        let frame = |(at, chain): (usize, _)| {
+            ChainTable::framed(&table, chain, lots[at], &held[at], margins[at])
         };
-        let mut chains: Vec<_> = layout.chains.par_iter().zip(lots).zip(&held).map(frame).collect();
+        let mut chains: Vec<_> = layout.chains.par_iter().enumerate().map(frame).collect();
         let size = |chains: &[ChainTable]| chains.iter().map(ChainTable::size).sum::<usize>();
         for halvings in 0.. {
             if size(&chains) <= MAX_VALUES {

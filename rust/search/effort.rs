@@ -1,0 +1,49 @@
+//! How much work is left. Work is counted by the steps taken, in units of about a nanosecond of
+//! one thread, so that a solve without a time limit repeats exactly.
+
+use std::time::Instant;
+
+use super::Options;
+
+/// The default work for a day's production.
+const DAY_WORK: f64 = 1.8e9;
+const DAY_UNITS: f64 = 1200.0;
+
+pub struct Effort {
+    pub spent: f64,
+    allowed: f64,
+    pub started: Instant,
+    deadline: Option<Instant>,
+}
+
+impl Effort {
+    /// Less than a day's `units` get less work in proportion, down to a quarter; more get more,
+    /// by the square root.
+    pub fn new(options: &Options, units: usize) -> Self {
+        let days = units as f64 / DAY_UNITS;
+        let allowed = options.effort * DAY_WORK * days.min(days.sqrt()).clamp(0.25, 5.0);
+        Self { spent: 0.0, allowed, started: Instant::now(), deadline: options.deadline }
+    }
+
+    /// Under a deadline, this is the work that fits at the speed seen so far.
+    pub fn left(&self) -> f64 {
+        let Some(deadline) = self.deadline else { return self.allowed - self.spent };
+        let now = Instant::now();
+        let speed = (self.spent + 1e6) / ((now - self.started).as_secs_f64() + 1e-3);
+        speed * deadline.saturating_duration_since(now).as_secs_f64()
+    }
+
+    pub fn total(&self) -> f64 {
+        self.spent + self.left()
+    }
+
+    /// The work for a step that wants `wanted`: all that is left if little would remain.
+    pub fn grant(&self, wanted: f64) -> f64 {
+        let left = self.left() * if self.deadline.is_some() { 0.85 } else { 1.0 };
+        if 2.0 * wanted > left { left } else { wanted }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.left() <= if self.deadline.is_some() { 0.0 } else { 0.1 * self.allowed }
+    }
+}

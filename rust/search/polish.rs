@@ -1,0 +1,181 @@
+//! Anneals a plan with nearby moves. It takes over where the bound is a poor guide: parts, groups
+//! of several models, and problems too large for a wide search.
+//!
+//! Which moves pay depends on the rules and the temperature, so their mix is learnt as it runs.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::anneal::propose;
+use crate::halt::Halt;
+use crate::model::{Ledger, Model, Move, Problem, State, WithState, with_state};
+use crate::random::Random;
+
+/// Moves of one sort that are tried in a row.
+const BATCH: usize = 128;
+/// Shorter plans are not worth splitting between two threads.
+const MIN_SPLIT: usize = 200;
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Swap,
+    SwapInGroup,
+    Insert,
+    Reverse,
+    Runs,
+}
+
+/// A sort of move, and how much it has stirred the energy for the work that it took.
+#[derive(Clone, Copy)]
+struct Arm {
+    kind: Kind,
+    reach: usize,
+    stirred: f64,
+    work: f64,
+}
+
+impl Arm {
+    #[inline(always)]
+    fn draw<L: Ledger, const PLAIN: bool>(
+        &self,
+        state: &State<'_, L, PLAIN>,
+        random: &mut Random,
+    ) -> Move {
+        let reach = Some(self.reach);
+        let mut pair = || propose::positions(state.free(), random, reach);
+        match self.kind {
+            Kind::Swap => {
+                let (p, q) = pair();
+                Move::swap(p, q)
+            }
+            Kind::SwapInGroup => {
+                let (p, q) = pair();
+                let mut later = q..state.free().end.min(q + self.reach);
+                Move::swap(p, later.find(|&k| state.group_at(k) == state.group_at(p)).unwrap_or(q))
+            }
+            Kind::Insert => {
+                let (p, q) = pair();
+                let cut = if random.below(2) == 0 { p + 1 } else { q };
+                Move::Exchange { a: p, b: cut, c: cut, d: q + 1 }
+            }
+            Kind::Reverse => propose::reversal(state, random, reach),
+            Kind::Runs => propose::run_move(state, random, reach),
+        }
+    }
+}
+
+/// One temperature on one stretch of the plan.
+struct Spell<'a> {
+    free: Range<usize>,
+    temperature: f64,
+    work: f64,
+    arms: &'a mut [Arm],
+    random: &'a mut Random,
+    /// Quantiles of the exponential distribution: a move is taken if it rises by less than the
+    /// temperature times a random one.
+    thresholds: &'a [f32; 1024],
+    halt: &'a Halt,
+}
+
+impl WithState for Spell<'_> {
+    type Output = Vec<Model>;
+
+    fn run<L: Ledger, const PLAIN: bool>(self, mut state: State<'_, L, PLAIN>) -> Vec<Model> {
+        let Self { free, temperature, mut work, arms, random, thresholds, halt } = self;
+        let parts = state.problem.parts.as_ref().map(|parts| parts.count);
+        state.confine(free);
+        let worth = |arm: &Arm| arm.stirred / arm.work;
+        let floor = arms.iter().map(worth).sum::<f64>() / (20 * arms.len()) as f64 + 1e-300;
+        let mut total = 0.0;
+        let mut odds = Vec::with_capacity(arms.len());
+        for arm in arms.iter_mut() {
+            total += worth(arm) + floor;
+            odds.push(total);
+            (arm.stirred, arm.work) = (0.7 * arm.stirred, 0.7 * arm.work + 1.0);
+        }
+        while work > 0.0 && state.free().len() > 1 && !halt.raised() {
+            let drawn = random.fraction() * total;
+            let arm = &mut arms[odds.partition_point(|&odds| odds < drawn)];
+            let mut spent = 0;
+            for _ in 0..BATCH {
+                let step = arm.draw(&state, random);
+                let ceiling = temperature * f64::from(thresholds[random.below(thresholds.len())]);
+                let span = step.span().len();
+                spent += match (parts, step.as_swap()) {
+                    (Some(parts), Some(_)) => 90 + 3 * parts,
+                    (Some(parts), None) => 130 + 3 * parts + span / 2,
+                    (None, Some(_)) => 70,
+                    (None, None) => 100 + 20 * span,
+                };
+                if let Some(change) = state.quote(step, ceiling) {
+                    state.make(step, change);
+                    arm.stirred += change.energy.abs();
+                    spent += 200 + parts.map_or(20 * span, |parts| (6 * span + 20) * parts);
+                }
+            }
+            arm.work += spent as f64;
+            work -= spent as f64;
+        }
+        state.sequence().to_vec()
+    }
+}
+
+/// Cools `plan`, which must keep the rules, from `hottest` on two threads that each do `work`.
+/// `keep` is shown the plan after each temperature.
+pub fn polish(
+    problem: &Problem,
+    plan: &[Model],
+    hottest: f64,
+    work: f64,
+    random: &mut Random,
+    halt: &Halt,
+    mut keep: impl FnMut(&[Model]),
+) {
+    let free = problem.frozen.len() + 1..problem.units + 1;
+    let reaches =
+        (1..).map(|power| 1 << power).take_while(|&reach| reach < 2 * free.len().min(1024));
+    let kinds = [Kind::Swap, Kind::SwapInGroup, Kind::Insert, Kind::Reverse, Kind::Runs];
+    let arm = |(reach, kind)| Arm { kind, reach, stirred: hottest / reach as f64, work: 1e3 };
+    let arms: Vec<Arm> =
+        reaches.flat_map(|reach| kinds.map(|kind| (reach, kind))).map(arm).collect();
+    let thresholds = std::array::from_fn(|k| -((k as f32 + 0.5) / 1024.0).ln());
+    let mut workers = [0, 1].map(|_| (arms.clone(), random.fork(), plan.to_vec()));
+
+    let setting_up = 40 * problem.units * problem.parts.as_ref().map_or(1, |parts| parts.count);
+    let steps = (work / (20 * setting_up + 100_000) as f64).clamp(4.0, 200.0) as usize;
+    for step in (0..steps).take_while(|_| !halt.raised() && !arms.is_empty()) {
+        let progress = step as f64 / (steps - 1) as f64;
+        let temperature = hottest
+            * super::knob("TE", 0.08).powf(progress)
+            * if step + 1 == steps { 0.1 } else { 1.0 };
+        let cut = (free.len() >= MIN_SPLIT).then(|| cut(problem, &workers[0].2, &free, random));
+        workers.par_iter_mut().enumerate().for_each(|(side, (arms, random, plan))| {
+            let free = cut
+                .map_or(free.clone(), |cut| [free.start..cut - 1, cut + 1..free.end][side].clone());
+            let work = work / steps as f64;
+            let spell =
+                Spell { free, temperature, work, arms, random, thresholds: &thresholds, halt };
+            *plan = with_state(problem, plan, spell);
+        });
+        let [(_, _, left), (_, _, right)] = &mut workers;
+        if let Some(cut) = cut {
+            // The halves can clash only through a run across the cut, or over the setup limit.
+            let joined = [&left[..cut - 1], &right[cut - 1..]].concat();
+            let lawful = problem.line.violations(&joined).is_empty();
+            *left = if lawful { joined } else { [&*left, &*right][step % 2].clone() };
+            right.clone_from(left);
+        } else {
+            keep(right);
+        }
+        keep(left);
+    }
+}
+
+/// A position near the middle that begins a run, if one does.
+fn cut(problem: &Problem, plan: &[Model], free: &Range<usize>, random: &mut Random) -> usize {
+    let spread = free.len() / 4;
+    let near = free.start + (free.len() - spread) / 2 + random.below(spread);
+    let group = |position: usize| problem.line.group_of(plan[position - 1]);
+    (near..near + spread).find(|&position| group(position) != group(position - 1)).unwrap_or(near)
+}
