@@ -59,8 +59,8 @@ def test_every_rule_reaches_the_plan(cli):
 def test_the_summary(cli):
     outcome = cli("solve --demand Sedan=2,Van=1 -o plan.csv")
     text = " ".join(outcome.out.split())
-    assert "3 units of 2 models 1 Sedan ×2 Van Setups 2" in text.replace(
-        "Van Sedan ×2", "Sedan ×2 Van"
+    assert "3 units of 2 models 1 Sedan ×2, Van Setups 2" in text.replace(
+        "Van, Sedan ×2", "Sedan ×2, Van"
     )
     assert "Usage variation 1.11" in text
     assert "Proven optimal" in text

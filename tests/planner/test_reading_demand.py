@@ -91,7 +91,7 @@ def test_an_unsafe_guess_asks_for_the_encoding(save):
 
 @pytest.mark.parametrize("header", ["model,qty\n", ""])
 def test_names_stay_as_typed(save, header):
-    names = ["007", "7", "NA", "1E5", "null", "1.0", "TRUE", "Item"]
+    names = ["007", "7", "NA", "1E5", "null", "1.0", "TRUE", "Item", "Total 2", "=SUM(A1)"]
     assert list(read_demand(save(header + "".join(f"{name},2\n" for name in names)))) == names
 
 
@@ -155,6 +155,7 @@ def test_names_that_look_alike_get_a_notice(save):
 
 def test_a_model_called_total_is_kept_where_it_is_no_sum(save):
     assert read_demand(save("model,qty\nTotal,4\nA,3\n")) == {"Total": 4, "A": 3}
+    assert read_demand(save("customer,model\nShell,A\nTotal,B\n")) == {"A": 1, "B": 1}
 
 
 def test_order_lists(save):

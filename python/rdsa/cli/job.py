@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rdsa import problems
@@ -14,6 +14,7 @@ from rdsa.cli.options import Goal, Reading, Rules
 from rdsa.errors import InputError
 from rdsa.files import replanning
 from rdsa.files.cells import counted, listed, notify
+from rdsa.files.columns import select
 from rdsa.files.matrices import read_changeovers, read_parts
 from rdsa.files.orders import Orders, orders_in
 from rdsa.files.plans import has_columns, plan_in, plan_table
@@ -74,10 +75,10 @@ class Inputs:
             header=False if reading.no_header and main else None,
         )
 
-    def orders(self, table: Table, where: Sequence[str] | None = None) -> Orders:
+    def orders(self, table: Table) -> Orders:
         """The demand in a table."""
         reading, rules = self.reading, self.rules
-        where = reading.where or () if where is None else where
+        where = reading.where or ()
         return orders_in(table, reading.model, reading.quantity, where, rules.setup_by, rules.level)
 
     def plan(self, table: Table, *, main: bool) -> Orders:
@@ -135,7 +136,7 @@ class Inputs:
             "setup_weight": self.goal.setup_weight,
             "usage_weight": self.goal.usage_weight,
             "max_setups": rules.max_setups,
-            "previous": self._previous(groups, table),
+            "previous": self._previous(groups, orders, table),
             "frozen": frozen,
         }
         given = {name: value for name, value in keywords.items() if value is not None}
@@ -153,13 +154,17 @@ class Inputs:
             if value is not None:
                 raise InputError(f"{name} names a column, so the demand must come from a file")
 
-    def _previous(self, groups: Mapping[Hashable, Hashable], table: Table | None) -> list[Hashable]:
+    def _previous(
+        self, groups: Mapping[Hashable, Hashable], orders: Orders | None, table: Table | None
+    ) -> list[Hashable]:
         """The groups built before. A model stands for its group."""
         previous, where = self.rules.previous, self.rules.previous_where
         if where and previous is not None:
             raise InputError("give --previous or --previous-where, not both")
-        if where and table is not None:
-            before = self.orders(table, where)
+        if where and not self.reading.where:
+            raise InputError("--previous-where needs --where, to say which rows are the demand")
+        if where and orders is not None and table is not None:
+            before = replace(orders, table=select(table, where, "--previous-where"))
         elif previous is not None and names_a_file(previous):
             before = self.plan(self.table(previous, main=False), main=False)
         elif previous is not None:

@@ -12,7 +12,7 @@ import typer
 def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
     """An option that is listed under `panel`."""
     return typer.Option(
-        *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
+        *names, metavar=metavar or " ", help=text, rich_help_panel=panel, show_default=False
     )
 
 

@@ -41,7 +41,7 @@ def guarded(command: Callable[P, None]) -> Callable[P, None]:
             tell(f"Error: {error}")
             raise typer.Exit(BAD_INPUT) from None
         except NoPlanError as error:
-            tell(error)
+            tell(str(error)[:1].upper() + str(error)[1:])
             raise typer.Exit(RULES_BROKEN) from None
         except KeyboardInterrupt:
             tell("Interrupted.")

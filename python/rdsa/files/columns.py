@@ -40,7 +40,7 @@ IDENTITIES = _compounds(
     _TAGS,
 ) | vocabulary("id, 주문, 주문번호, 오더번호")
 _COUNTERS = vocabulary(
-    "position, pos, seq, sequence, rank, index, row, no, nr, #, slot, 순번, 순서"
+    "position, pos, seq, seq no, seq rank, sequence, rank, index, row, no, nr, #, slot, 순번, 순서"
 )
 KNOWN = MODELS | _PERHAPS_MODELS | QUANTITIES | IDENTITIES | {POSITION}
 
@@ -146,12 +146,16 @@ def guess_quantity(table: Table, models: Sequence[int], taken: Iterable[int]) ->
             if table.has_header:
                 notify(f"{table.source}: took {_names(table, numeric)} as the quantity")
             return numeric[0]
-    whole = [column for column in numeric if pair or all(map(_may_be_count, table.cells(column)))]
-    doubtful = named or (whole if pair or distinct or not table.has_header else [])
-    if doubtful:
+    possible = named or [column for column in numeric if pair or _may_be_counts(table, column)]
+    if named or (possible and (pair or distinct or not table.has_header)):
         raise InputError(
-            f"{table.source}: cannot tell whether the quantity is in {_names(table, doubtful)}. "
+            f"{table.source}: cannot tell whether the quantity is in {_names(table, possible)}. "
             f"Pass --quantity COL, or --quantity {ONE_EACH} if each row is one unit"
+        )
+    if possible:
+        notify(
+            f"{table.source}: each row counts as one unit. "
+            f"If there is a quantity in {_names(table, possible)}, pass --quantity"
         )
     return None
 
@@ -173,9 +177,13 @@ def guess_identity(orders: Table, pairs: Sequence[tuple[int, int]]) -> list[tupl
     return [pair for pair in unique if pair in named][:1] or named or unique[:1]
 
 
-def _may_be_count(cell: str) -> bool:
-    values = readings(cell)
-    return not values or any(value.is_integer() for value in values)
+def _may_be_counts(table: Table, column: int) -> bool:
+    """Whether numbers are whole, and neither flags of 0 and 1 nor a long list of serial numbers."""
+    cells = set(table.cells(column)) - {""}
+    values = [found for found in map(readings, cells) if found]
+    if cells <= {"0", "1"} or len(cells) == len(table) > 20:
+        return False
+    return all(any(value.is_integer() for value in found) for found in values)
 
 
 def _is_rank(cells: Sequence[str]) -> bool:

@@ -8,6 +8,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 from itertools import islice
 
 from rdsa.errors import InputError
@@ -41,9 +42,9 @@ def read_grid(text: str, source: str, known: Collection[str]) -> Grid:
         raise too_large(source)
     if delimiter == " ":
         text = "\n".join(line.strip() for line in text.split("\n"))
-    rows, lines = [], []
+    rows, lines, cell = [], [], cache(_cell)
     for line, record in _records(text, source, delimiter):
-        row = [_cell(cell) for cell in record]
+        row = list(map(cell, record))
         if any(row):
             rows.append(row)
             lines.append(line)

@@ -18,6 +18,9 @@ TOTALS = vocabulary(
 )
 _UNITS = vocabulary("-, pcs, pieces, units, ea, stk, min, minutes, s, sec, h, kg, mm, 대, 개")
 _TITLE_ROWS = 30
+# "Total", "TOTAL:", "Total (pcs)" and "Total: 15", but not the names "=SUM(A1)" and "Total 2".
+_TOTAL_LABEL = re.compile(r"[* ]*([^\W\d]+(?:[ -][^\W\d]+)?)(?: \(.*\))?[* ]*(?::[\d., ]*)?")
+_FIGURE = re.compile(r"[-+–$€£]? ?(\d|$)")
 _COMMENT = re.compile(r"# |// |```")
 
 Row = Sequence[str]
@@ -163,9 +166,10 @@ def _without_foot(
 
 
 def is_total(row: Row) -> bool:
-    """Whether a row begins with a word for a total."""
-    label = next(filter(None, row))
-    return header_key(label) in TOTALS or loose(re.sub(r"[\d.,]+$", "", label)) in TOTALS
+    """Whether a row is a word for a total, and then nothing but figures."""
+    label, *figures = filter(None, row)
+    words = _TOTAL_LABEL.fullmatch(label)
+    return bool(words and loose(words[1]) in TOTALS) and all(map(_FIGURE.match, figures))
 
 
 def _discrepancy(total: Row, above: Sequence[tuple[int, Row]]) -> str:

@@ -11,7 +11,7 @@ from rdsa.errors import InputError
 from rdsa.files.cells import listed, loose, notify, quoted, spelling, vocabulary
 from rdsa.files.columns import MODELS, QUANTITIES
 from rdsa.files.layout import TOTALS
-from rdsa.files.numbers import is_number
+from rdsa.files.numbers import is_number, readings
 from rdsa.files.orders import amount_in
 from rdsa.files.reader import Source, load, read_table
 from rdsa.files.table import Table
@@ -42,27 +42,34 @@ def read_changeovers(source: Source, **reading: Any) -> dict[str, dict[str, floa
         triple = (0, 1, 2)
     entries = _matrix_cells(table, "changeovers") if triple is None else _row_cells(table, *triple)
     costs: dict[str, dict[str, float]] = {}
+    parsed: dict[str, float] = {}
     for before, after, row, column in entries:
-        cell = table.rows[row][column]
-        onward = costs.setdefault(before, {})
-        if before == after and cell.lower() in {"", "-", "–", "—", *_FORBIDDEN}:
+        cell, onward = table.rows[row][column], costs.setdefault(before, {})
+        if before == after:
+            if any(readings(cell)):
+                notify(f"{table.source}: the diagonal is left out, since it is no changeover")
             continue
-        if not cell:
-            raise InputError(
-                f"{table.place(row, column)}: the change from {quoted(before)} to {quoted(after)} "
-                "has no cost. Write a number, or x to forbid it"
-            )
-        cost = math.inf if cell.lower() in _FORBIDDEN else table.number(row, column)
-        if cost < 0:
-            raise InputError(f"{table.place(row, column)}: the cost {quoted(cell)} is negative")
-        if before == after and cost:
-            notify(f"{table.source}: staying with a group is free, so the diagonal is left out")
-        if before != after and onward.setdefault(after, cost) != cost:
-            raise InputError(
-                f"{table.place(row, column)}: the change from {quoted(before)} to {quoted(after)} "
-                f"already has the cost {onward[after]:g}"
-            )
+        # A matrix may have millions of cells, and few different ones.
+        if (cost := parsed.get(cell)) is None:
+            cost = parsed[cell] = _cost(table, row, column, _change(before, after))
+        if onward.setdefault(after, cost) != cost:
+            place, change = table.place(row, column), _change(before, after)
+            raise InputError(f"{place}: {change} already has the cost {onward[after]:g}")
     return costs
+
+
+def _change(before: str, after: str) -> str:
+    return f"the change from {quoted(before)} to {quoted(after)}"
+
+
+def _cost(table: Table, row: int, column: int, change: str) -> float:
+    cell, place = table.rows[row][column], table.place(row, column)
+    if not cell:
+        raise InputError(f"{place}: {change} has no cost. Write a number, or x to forbid it")
+    cost = math.inf if cell.lower() in _FORBIDDEN else table.number(row, column)
+    if cost < 0:
+        raise InputError(f"{place}: the cost {quoted(cell)} is negative")
+    return cost
 
 
 def read_parts(source: Source, **reading: Any) -> dict[str, dict[str, float]]:

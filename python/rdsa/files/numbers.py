@@ -42,6 +42,8 @@ def parse(cell: str, decimal: str) -> float | None:
 
 def readings(cell: str) -> set[float]:
     """Every value that the cell may have. There are two for the likes of 1.200."""
+    if cell.isascii() and cell.isdigit():
+        return {float(cell)}
     return {value for mark in OTHER_MARK if (value := parse(cell, mark)) is not None}
 
 
@@ -53,9 +55,8 @@ def is_number(cell: str) -> bool:
 def proven_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks without which some of the cells would be no number."""
     proven = set()
-    for cell in {cell for cell in cells if not isinstance(cell, Typed)}:
-        if "." in cell or "," in cell:
-            marks = [mark for mark in OTHER_MARK if parse(cell, mark) is not None]
-            if len(marks) == 1:
-                proven.add(marks[0])
+    for cell in {c for c in cells if ("." in c or "," in c) and not isinstance(c, Typed)}:
+        marks = [mark for mark in OTHER_MARK if parse(cell, mark) is not None]
+        if len(marks) == 1:
+            proven.add(marks[0])
     return proven

@@ -20,8 +20,9 @@ from rdsa.problem import MAX_MODELS, MAX_UNITS
 Names = str | Sequence[str] | None
 T = TypeVar("T")
 
+_FAILED = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"}
 _YES = vocabulary("yes, y, x, true, ja, oui, o, ✓, 예")
-_NO = vocabulary(", no, n, false, nein, non, -, 아니오")
+_TICKS = _YES | vocabulary(", no, n, false, nein, non, -, 아니오")
 
 
 @dataclass(frozen=True)
@@ -234,36 +235,41 @@ def _check(orders: Orders) -> None:
 
 def _joined(table: Table, indices: Sequence[int]) -> list[str]:
     """For each row, the name that these columns make together: "Sedan|Red"."""
-    parts = [[row[column] for column in indices] for row in table.rows]
-    for row, cells in enumerate(parts):
-        if not any(cells):
-            raise InputError(f"{table.place(row, indices[0])}: the cell is empty")
-        for column, cell in zip(indices, cells, strict=True):
-            if cell in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"):
-                raise InputError(f"{table.place(row, column)}: a formula has failed with {cell}")
-    if len(indices) == 1:
-        return [str(cells[0]) for cells in parts]
-    # Escaping keeps "a|b" with "c" apart from "a" with "b|c".
-    return ["|".join(c.replace("\\", "\\\\").replace("|", "\\|") for c in cells) for cells in parts]
+    keys = list(zip(*map(table.cells, indices), strict=True))
+    names = {}
+    for key in dict.fromkeys(keys):
+        if not any(key):
+            raise InputError(f"{table.place(keys.index(key), indices[0])}: the cell is empty")
+        for column, cell in zip(indices, key, strict=True):
+            if cell in _FAILED:
+                place = table.place(keys.index(key), column)
+                raise InputError(f"{place}: a formula has failed with {cell}")
+        # Escaping keeps "a|b" with "c" apart from "a" with "b|c".
+        escaped = (cell.replace("\\", "\\\\").replace("|", "\\|") for cell in key)
+        names[key] = "|".join(escaped) if len(key) > 1 else str(key[0])
+    return [names[key] for key in keys]
 
 
 def _uses(table: Table, column: int) -> list[dict[str, float]]:
     """Each row's use of the parts in a column: quantities, yes and no, or a choice of variants."""
-    name = table.columns[column]
-    kinds = set(table.cells(column))
-    words = {cell for cell in kinds if not is_number(cell) and loose(cell) not in _YES | _NO}
-    if words and 2 * sum(cell in words for cell in table.cells(column)) >= sum(
-        map(is_number, table.cells(column))
-    ):
-        return [{f"{name}={cell}": 1} if cell else {} for cell in table.cells(column)]
-    amounts = [amount_in(table, row, column) for row in range(len(table))]
-    return [{name: amount} if amount else {} for amount in amounts]
+    name, cells = table.columns[column], table.cells(column)
+    times = Counter(cells)
+    numbers = sum(n for cell, n in times.items() if is_number(cell))
+    words = sum(n for cell, n in times.items() if not is_number(cell) and loose(cell) not in _TICKS)
+    # A stray word among numbers is a slip to report, and not a variant.
+    if words and 2 * words >= numbers:
+        uses: dict[str, dict[str, float]] = {c: {f"{name}={c}": 1} if c else {} for c in times}
+    else:
+        first = {cell: row for row, cell in reversed(list(enumerate(cells)))}
+        amounts = {cell: amount_in(table, first[cell], column) for cell in times}
+        uses = {cell: {name: amount} if amount else {} for cell, amount in amounts.items()}
+    return [uses[cell] for cell in cells]
 
 
 def amount_in(table: Table, row: int, column: int) -> float:
     """How much of a part a cell asks for. A tick is 1, and an empty cell is 0."""
     cell = table.rows[row][column]
-    if not cell.isdigit() and not readings(cell) and loose(cell) in _YES | _NO:
+    if not cell.isdigit() and not readings(cell) and loose(cell) in _TICKS:
         return int(loose(cell) in _YES)
     amount = table.number(row, column)
     if amount < 0:

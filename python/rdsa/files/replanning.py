@@ -45,14 +45,16 @@ def _recognise(orders: Orders, plan: Orders, count: int, identity: str | None) -
     found: list[int | None] = [None] * count
     units = plan.unit_rows[:count]
     for keys in (pairs + shared, pairs):
-        waiting: defaultdict[Hashable, deque[int]] = defaultdict(deque)
-        for row, cells in enumerate(orders.table.rows):
-            waiting[orders.models[row], *(cells[own] for own, _ in keys)].extend([row] * left[row])
+        if None not in found:
+            break
+        ordered = zip(orders.models, *(orders.table.cells(own) for own, _ in keys), strict=True)
+        built = list(zip(plan.models, *(plan.table.cells(twin) for _, twin in keys), strict=True))
+        waiting: defaultdict[Hashable, list[int]] = defaultdict(list)
+        for row, key in reversed(list(enumerate(ordered))):
+            waiting[key] += [row] * left[row]
         for position, unit in enumerate(units):
-            cells = plan.table.rows[unit]
-            queue = waiting[plan.models[unit], *(cells[twin] for _, twin in keys)]
-            if found[position] is None and queue:
-                found[position] = row = queue.popleft()
+            if found[position] is None and (stack := waiting[built[unit]]):
+                found[position] = row = stack.pop()
                 left[row] -= 1
     return found
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -63,6 +63,16 @@ class Schedule:
                 name = next(new for new in free if new not in table and new not in names)
             table[name] = [orders.table.rows[row][column] for row in self.order_rows]
         return table
+
+    @cached_property
+    def short_names(self) -> dict[Hashable, str]:
+        """Each model's name without its setup group's part: "Sedan" for "Sedan|Red"."""
+        names = {model: str(model) for model in self.score.problem.models}
+        if orders := self.orders:
+            rest = [c for c in orders.model_columns if c not in orders.group_columns]
+            for model, row in zip(orders.models, orders.table.rows, strict=True):
+                names[model] = "|".join(row[column] for column in rest) or model
+        return names
 
     def rows(self) -> list[Sequence[object]]:
         """The written plan's header, and then its rows."""

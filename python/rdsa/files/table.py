@@ -114,7 +114,8 @@ class Table:
 
     def number(self, row: int, column: int) -> float:
         """One cell as a finite number. Raises InputError as `numbers` does."""
-        return self._value(row, column, self.decimal or self._marks[column])
+        plain = self.rows[row][column].isdigit()
+        return self._value(row, column, self.decimal or (None if plain else self._marks[column]))
 
     def counts(self, column: int) -> list[int]:
         """A column as whole numbers, none negative. Raises InputError at any other cell."""

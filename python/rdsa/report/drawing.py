@@ -47,21 +47,22 @@ class Strip(NamedTuple):
     frozen_end: tuple[int, float] | None
 
 
-def strip(score: Score, colours: Mapping[Hashable, str]) -> Strip:
+def strip(score: Score, colours: Mapping[Hashable, str], names: Mapping[Hashable, str]) -> Strip:
     """Lay a sequence out in lines of a round number of units."""
     units = len(score.sequence)
-    choices = (20, 25, 50, 100, 200, 500, 1000, 2000, 5000)
-    per_line = units if units <= 30 else next(n for n in choices if _fits(units, n))
+    choices = (min(units, 20), 50, 100, 200, 500, 1000, 2000, 5000)
+    per_line = next(n for n in choices if _fits(units, n))
     width = STRIP_WIDTH / max(per_line, 8)
     lines: list[tuple[int, list[Block]]] = [(start + 1, []) for start in range(0, units, per_line)]
-    for group, model, first, last in _pieces(score, split=per_line <= 30):
+    split = per_line <= 20
+    for group, model, first, last in _pieces(score, split):
         name = printable(group)
         span = f"{first}" if first == last else f"{first}–{last}"
         hint = f"{span}: {name}" + (f", {printable(model)}" if model != group else "")
         while first <= last:
             line, offset = divmod(first - 1, per_line)
             length = min(last - first + 1, per_line - offset)
-            label = _fitted(printable(model), length * width)
+            label = _fitted(printable(names[model] if split else group), length * width)
             block = Block(offset * width, length * width, colours[group], label, hint)
             lines[line][1].append(block)
             first += length
@@ -77,7 +78,7 @@ def strip(score: Score, colours: Mapping[Hashable, str]) -> Strip:
 
 
 def _fits(units: int, per_line: int) -> bool:
-    return units <= per_line * (_MOST_LINES if per_line >= 100 else 6)
+    return units <= per_line * (_MOST_LINES if per_line >= 100 else 5)
 
 
 def _pieces(score: Score, split: bool) -> Iterator[tuple[Hashable, Hashable, int, int]]:

@@ -36,6 +36,7 @@ def render(schedule: Schedule) -> str:
         "percent": percent,
         "text": printable,
         "counted": counted,
+        "up": rates.rounded_up,
     }
     score, given, problem = schedule.score, schedule.given, schedule.score.problem
     colours, runs = palette.colours(problem), score.runs()
@@ -55,8 +56,8 @@ def render(schedule: Schedule) -> str:
         measures=summary.measures(schedule),
         colours=colours,
         units=units,
-        strip=drawing.strip(score, colours),
-        given_strip=given and drawing.strip(given, colours),
+        strip=drawing.strip(score, colours, schedule.short_names),
+        given_strip=given and drawing.strip(given, colours, schedule.short_names),
         sections=[
             section
             for kind, follow in (("part", rates.of_parts), ("model", rates.of_models))

@@ -66,7 +66,7 @@ class _Book:
             cell, style = cell.value, {**style, "num_format": shown}
         key = tuple(style.items())
         if key not in self._formats:
-            self._formats[key] = self.book.add_format(style)
+            self._formats[key] = self.book.add_format({"align": "left", **style})
         if isinstance(cell, float) and not math.isfinite(cell):
             cell = "infinite"
         if not isinstance(cell, str) or not cell:
@@ -173,4 +173,4 @@ def _summary(book: _Book, schedule: Schedule) -> None:
         sheet.set_column(column, column, width)
     for row, (cells, style) in enumerate(rows):
         for column, cell in enumerate(cells):
-            book.put(sheet, row, column, cell, {**style, "align": "left"})
+            book.put(sheet, row, column, cell, style)

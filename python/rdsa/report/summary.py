@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
@@ -95,7 +96,7 @@ def rules(problem: Problem) -> list[str]:
     phrases = []
     for name, limit in (("longest run", problem.max_run), ("shortest run", problem.min_run)):
         if limit is not None:
-            phrases.append(f"{name} {_limit(limit)}")
+            phrases.append(f"{name} {_limit(limit, problem)}")
     if problem.max_setups is not None:
         phrases.append(f"at most {counted(problem.max_setups, 'setup')}")
     if problem.changeovers:
@@ -128,14 +129,18 @@ def timing(schedule: Schedule) -> str | None:
     if (clock := schedule.clock) is None:
         return None
     day = f"{clock.start:%Y-%m-%d} " if clock.dated else ""
+    takt = f"{figure(clock.takt)} s" if clock.takt % 60 else f"{figure(clock.takt / 60)} min"
     return (
-        f"a unit every {figure(clock.takt)} s, the first at {day}{clock.short(1)} "
+        f"a unit every {takt}, the first at {day}{clock.short(1)} "
         f"and the last at {clock.short(schedule.score.problem.units)}"
     )
 
 
-def _limit(limit: int | Mapping[Hashable, int]) -> str:
+def _limit(limit: int | Mapping[Hashable, int], problem: Problem) -> str:
     if not isinstance(limit, Mapping):
         return str(limit)
-    each = [f"{group}={length}" for group, length in limit.items()]
+    lengths = Counter(limit.get(problem.group_of(model)) for model in problem.demand)
+    usual = None if None in lengths or len(limit) < 3 else lengths.most_common(1)[0][0]
+    each = [str(usual)] if usual else []
+    each += [f"{group}={length}" for group, length in limit.items() if length != usual]
     return ", ".join(each[:12]) + (", ..." if len(each) > 12 else "")

@@ -41,7 +41,7 @@ def show_plan(schedule: Schedule, *, whole: bool) -> None:
     if score.problem.setup_groups:
         listing = _runs(schedule, None if whole else console.width)
     else:
-        listing = _flow(schedule, console.width)
+        listing = _flow(schedule, console.width, coloured=bool(console.color_system))
     lines += [Text(), *_cut(listing, score, whole), Text()]
     lines += [*_measures(schedule, console.width), Text(), *_deviation(score)]
     lines.append(_text(summary.verdict(score), "bold" if score.feasible else "bold red"))
@@ -64,7 +64,9 @@ def show_frontier(frontier: Frontier, source: str | None) -> None:
     for number, plan in enumerate(frontier, 1):
         worst = max(item.worst for item in rates.of_parts(plan) or rates.of_models(plan))
         figures = [figure(plan.setups), figure(plan.setup_cost), f"{plan.usage:,.2f}"]
-        rows.append([str(number), *figures, f"{worst:,.1f}", "yes" if plan.optimal else "no"])
+        rows.append(
+            [str(number), *figures, rates.rounded_up(worst), "yes" if plan.optimal else "no"]
+        )
     if not problem.changeovers:
         rows = [row[:2] + row[3:] for row in rows]
     header, *body = _aligned(rows, left=0)
@@ -148,7 +150,7 @@ def _chip(label: str, colour: str) -> Text:
     return Text(f" {label} ", f"{palette.ink(colour)} on {colour}")
 
 
-def _flow(schedule: Schedule, width: int) -> Iterator[tuple[int, Text]]:
+def _flow(schedule: Schedule, width: int, coloured: bool) -> Iterator[tuple[int, Text]]:
     """The runs, as many to a line as fit."""
     colours = palette.colours(schedule.score.problem)
     done, line, room = 0, None, 0
@@ -159,8 +161,11 @@ def _flow(schedule: Schedule, width: int) -> Iterator[tuple[int, Text]]:
         if line is None:
             margin = _margin(schedule, done + 1)
             line, room = Text().append(margin, "dim"), width - len(margin)
-        line.append_text(_chip(label, colours[model]))
         done, room = done + length, room - cell_len(label) - 2
+        if coloured:
+            line.append_text(_chip(label, colours[model]))
+        else:
+            line.append(label + (", " if done < len(schedule.score.sequence) else ""))
     yield done, line or Text()
 
 
@@ -175,7 +180,7 @@ def _runs(schedule: Schedule, width: int | None) -> Iterator[tuple[int, Text]]:
         end = run.start + run.length - 1
         line = Text().append(_margin(schedule, run.start), "dim")
         line.append_text(_chip(label + " " * (widest - cell_len(label)), colours[run.group]))
-        models = _stretches(score.sequence[run.start - 1 : end])
+        models = _stretches([schedule.short_names[m] for m in score.sequence[run.start - 1 : end]])
         line.append(" " + ", ".join(name for _, _, name in models))
         if width and line.cell_len > width:
             line.truncate(width - 4)

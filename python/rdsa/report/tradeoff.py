@@ -39,18 +39,18 @@ def write_plot(frontier: Frontier, path: Path, source: str | None) -> None:
         )
     axes.xaxis.set_major_locator(MaxNLocator(integer=not problem.changeovers, min_n_ticks=1))
     # Usage falls about as the square of the setups, so a long frontier needs logarithms.
-    for axis, values, scale in (
-        (axes.xaxis, costs, axes.set_xscale),
-        (axes.yaxis, usages, axes.set_yscale),
+    for axis, values, scale, name in (
+        (axes.xaxis, costs, axes.set_xscale, "Setup cost" if problem.changeovers else "Setups"),
+        (axes.yaxis, usages, axes.set_yscale, "Usage variation"),
     ):
+        axis.set_label_text(name)
         if min(values) > 0 and max(values) > 15 * min(values):
             scale("log")
+            axis.set_label_text(f"{name} (log scale)")
             steps = (1, 2, 5) if max(values) < 3000 * min(values) else (1,)
             axis.set_major_locator(LogLocator(subs=steps, numticks=20))
             axis.set_minor_formatter(NullFormatter())
         axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
-    axes.set_xlabel("Setup cost" if problem.changeovers else "Setups")
-    axes.set_ylabel("Usage variation (lower is more level)")
     # The bundled font covers Latin, Greek and Cyrillic, and would draw boxes for the rest.
     named = f"{printable(source)}: " if source and max(source) < "\u0500" else ""
     axes.set_title(f"{named}{headline(problem)}", loc="left", parse_math=False)
