@@ -27,7 +27,7 @@ def test_intervals_cover_the_truth_95_times_in_100():
     ("energy", "moves", "outcome", "words"),
     [
         (0.95, 1.0, "better", "5% lower energy, and no clear difference in moves"),
-        (1.005, 0.5, "better", "no clear difference in energy, and 50% fewer moves"),
+        (1.005, 0.5, "better", "in energy (it may be up to 1.5% higher), and 50% fewer moves"),
         (0.95, 3.0, "trade-off", "5% lower energy but 200% more moves"),
         (1.02, 0.5, "trade-off", "no better than RD-SA outright"),
         (0.995, 1.0, "no better", "No better than RD-SA"),

@@ -100,8 +100,8 @@ def test_other_files_are_refused_and_kept(tmp_path, content, message):
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 def test_the_command_resumes_after_ctrl_c_and_a_kill(tmp_path):
     path = tmp_path / "study.jsonl"
-    command = [sys.executable, "-m", "rdsa", "tune", "--problem", "II-6", "--design", "full"]
-    command += ["--replicates", "6", "--threads", "1", "--json", "--journal", str(path)]
+    command = [sys.executable, "-m", "rdsa", "tune", "--problem", "I-6", "--design", "full"]
+    command += ["--replicates", "30", "--threads", "1", "--json", "--journal", str(path)]
     for stop, status in ((signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)):
         goal = 2000 + (path.stat().st_size if path.exists() else 0)
         with subprocess.Popen(
@@ -117,5 +117,5 @@ def test_the_command_resumes_after_ctrl_c_and_a_kill(tmp_path):
             assert b"Traceback" not in process.communicate()[1]
         assert process.returncode == status
     resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    problems = [rdsa.problems.load("II-6")]
-    assert resumed == tune(None, problems, design="full", replicates=6, confirm=10)
+    problems = [rdsa.problems.load("I-6")]
+    assert resumed == tune(None, problems, design="full", replicates=30, confirm=10)

@@ -124,6 +124,8 @@ def command(
         else:
             print(study_text(study))
     announce(paths + folders)
+    if study.design != "simplex" and study.confirmation and study.confirmation.outcome != "better":
+        tell("Note: --design simplex --base tuned searches beyond these levels.")
 
 
 def _problems(
@@ -142,7 +144,12 @@ def _problems(
         raise InputError("give the problems as FILEs, --demand A=6,B=6,C=1 or --problem II-6")
     sources = [source for reader, _ in asked for source in reader.files(*files)]
     jobs = [reader.job(file) for reader, file in asked]
-    return [job.problem.replace(name=job.source) for job in jobs], sources
+    titles = [job.source for job in jobs]
+    # Files of one name, in a folder for each day, go by their paths.
+    return [
+        job.problem.replace(name=file if file and titles.count(job.source) > 1 else job.source)
+        for job, (_, file) in zip(jobs, asked, strict=True)
+    ], sources
 
 
 def _factors(options: list[str]) -> dict[str, list[Any]]:
@@ -163,12 +170,12 @@ def _level(text: str) -> Any:
 
 
 def _progress(show: Callable[[str], None] | None) -> Callable[[int, int], None]:
-    """A live line in a terminal, and in a log a line every few seconds."""
+    """A live line in a terminal, and in a log a line now and then."""
     began = last = time.monotonic()
 
     def report(done: int, total: int) -> None:
         nonlocal last
-        if (now := time.monotonic()) - last >= (0.1 if show else 5):
+        if (now := time.monotonic()) - last >= (0.1 if show else max(5, (now - began) / 5)):
             last = now
             (show or tell)(f"{now - began:5.1f} s  {done:,} of {total:,} runs ({done / total:.0%})")
 

@@ -76,7 +76,7 @@ def main_effects_figure(
     return figure
 
 
-def trials_figure(trials: pl.DataFrame, chosen: pl.DataFrame, *, scaled: bool) -> Figure:
+def trials_figure(trials: pl.DataFrame, chosen: pl.DataFrame, *, scaled: bool = False) -> Figure:
     """A tuning study's trials by their two S/N ratios, with those in ``chosen`` ringed."""
     figure = Figure(figsize=(7, 4.6), dpi=130, layout="constrained")
     axes = figure.subplots()

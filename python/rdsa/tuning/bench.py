@@ -116,13 +116,15 @@ class Bench:
             done += len(new)
             self.progress(done)
 
+        def under_way(count: int, _: int) -> None:
+            self.progress(done + count)
+
         self.progress(done)
+        work = list(jobs.values())
         if self.executor is not None:
-            run_on_executor(list(jobs.values()), self.executor, finished)
+            run_on_executor(work, self.executor, finished)
         else:
-            run_on_threads(
-                list(jobs.values()), self.threads, finished, lambda n, _: self.progress(done + n)
-            )
+            run_on_threads(work, self.threads, finished, under_way, often=self.journal is not None)
 
 
 def sn_of(y: Floats, name: str) -> float:

@@ -14,6 +14,8 @@ from rdsa.tuning.bench import Bench, check_scale, sn_of
 from rdsa.tuning.study import RESPONSES, Confirmation
 
 CONFIDENCE = 0.95
+# Equal energies that were summed in another order must not count as a difference.
+_ROUNDING = 1e-12
 
 
 def confirm_choice(bench: Bench, best: Annealer, seeds: int) -> Confirmation:
@@ -59,18 +61,25 @@ def judge(energy: Prediction, moves: Prediction) -> tuple[str, str]:
     ):
         assert ratio.low is not None
         assert ratio.high is not None
-        # Equal energies that were summed in another order must not count as a difference.
-        side = (ratio.low > 1 + 1e-12) - (ratio.high < 1 - 1e-12)
+        side = (ratio.low > 1 + _ROUNDING) - (ratio.high < 1 - _ROUNDING)
         sides.add(side)
-        change = abs(ratio.value - 1)
-        amount = f"{change:,.0%}" if change >= 0.1 else f"{100 * change:.2g}%"
-        clear = f"{amount} {words[side > 0]} {words[2]}"
-        phrases.append(clear if side else f"no clear difference in {words[2]}")
+        if side:
+            phrases.append(f"{_change(ratio.value)} {words[side > 0]} {words[2]}")
+        else:
+            doubt = f" (it may be up to {_change(ratio.high)} {words[1]})"
+            phrases.append(
+                f"no clear difference in {words[2]}{doubt * (ratio.high > 1 + _ROUNDING)}"
+            )
     if sides == {-1, 1}:
         return "trade-off", f"A trade-off, no better than RD-SA outright: {' but '.join(phrases)}."
     outcome = "better" if -1 in sides else "worse" if 1 in sides else "no better"
     lead = {"better": "Better", "worse": "No better, and in fact worse", "no better": "No better"}
     return outcome, f"{lead[outcome]} than RD-SA: {', and '.join(phrases)}."
+
+
+def _change(ratio: float) -> str:
+    change = abs(ratio - 1)
+    return f"{change:,.0%}" if change >= 0.1 else f"{100 * change:.2g}%"
 
 
 def _interval(value: float, by_seed: Floats) -> Prediction:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
@@ -15,8 +16,9 @@ from rdsa.problem import Problem
 
 Job = tuple[Problem, Annealer, int]
 
-# A local batch should be long enough to keep the threads busy, and short enough to lose to a kill.
-_BATCH_SECONDS = 0.5
+# About what a kill should cost a study that keeps a journal.
+_BATCH_SECONDS = 1.0
+_MOST_PER_THREAD = 64
 # Enough tasks to balance a large cluster, yet few enough that their overhead stays small.
 _MOST_TASKS = 512
 _CONNECT_SECONDS = 10
@@ -44,15 +46,26 @@ def run_jobs(
 
 
 def run_on_threads(
-    jobs: Sequence[Job], threads: int, finished: Finished, progress: Callable[[int, int], object]
+    jobs: Sequence[Job],
+    threads: int,
+    finished: Finished,
+    progress: Callable[[int, int], object],
+    *,
+    often: bool,
 ) -> None:
-    """Run jobs in batches. ``progress`` hears how far the current one is."""
-    start, size = 0, 16 * threads
+    """Run jobs in batches, which are short if ``finished`` is to hear ``often``.
+
+    Threads idle at the end of a batch, so batches are otherwise as long as memory allows.
+    ``progress`` hears how far the current one is.
+    """
+    most = _MOST_PER_THREAD * threads
+    least = 2 * threads if often else most
+    start, size = 0, min(4 * least, most)
     while start < len(jobs):
         batch, began = range(start, min(start + size, len(jobs))), time.monotonic()
         finished(batch, run_jobs([jobs[i] for i in batch], threads, progress))
-        quick = time.monotonic() - began < _BATCH_SECONDS
-        start, size = batch.stop, size * 2 if quick else max(4 * threads, size // 2)
+        pace = min(2, _BATCH_SECONDS / max(time.monotonic() - began, 1e-3))
+        start, size = batch.stop, min(max(least, round(size * pace)), most)
 
 
 def run_on_executor(jobs: Sequence[Job], executor: futures.Executor, finished: Finished) -> None:
@@ -86,7 +99,7 @@ def dask_executor(address: str, notify: Callable[[str], object]) -> Iterator[fut
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    with _without_tracebacks(), client:
         if not client.nthreads():
             notify(f"Waiting for a worker to join {address}")
         try:
@@ -96,3 +109,20 @@ def dask_executor(address: str, notify: Callable[[str], object]) -> Iterator[fut
                 f"the Dask cluster at {address} did not finish the runs ({error!r}). Its scheduler "
                 "must stay up, and it and its workers need this version of rdsa"
             ) from None
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask logs a traceback for each task that a lost scheduler cancels; one message will do."""
+
+    def keep(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    loggers = [logging.getLogger(name) for name in ("distributed.client", "tornado.application")]
+    for logger in loggers:
+        logger.addFilter(keep)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(keep)
