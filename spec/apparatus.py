@@ -22,9 +22,9 @@ def settings(code, **constants):
     return Annealer(code, **constants)._for_core(20)
 
 
-def trace(problem, code, seed=0, **constants):
-    """The steps of a whole run."""
-    return anneal(problem, Annealer(code, **constants), seed).trace
+def trace(problem, code, max_moves=2_000_000, **constants):
+    """The steps of a whole run. The cap makes a schedule that never ends fail, and not hang."""
+    return anneal(problem, Annealer(code, max_moves=max_moves, **constants)).trace
 
 
 def next_temperature(code, temperature, *, first=25, changed=0, chances=(), **constants):

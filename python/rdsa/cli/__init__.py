@@ -19,6 +19,7 @@ COMMANDS: list[str] = [
     "frontier",
     "tune",
     "analyze",
+    "reproduce",
 ]
 
 

@@ -1,0 +1,45 @@
+"""The report as a folder: CSV tables, PNG figures, and one HTML page that stands alone."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections.abc import Sequence
+from pathlib import Path
+
+import jinja2
+
+from rdsa.errors import InputError
+from rdsa.files.atomic import atomic_write, check_writable
+from rdsa.files.delimited import write_csv
+from rdsa.report.effects import save_figure
+from rdsa.reproduce.document import Picture, Section, Table
+
+PAGE = "report.html"
+
+
+def prepare(folder: Path) -> None:
+    """Make the folder. Raises InputError, before any work is done, if it cannot be written."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot write to {folder}: it is a file, and --out takes a folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    check_writable(folder / PAGE)
+
+
+def write(sections: Sequence[Section], folder: Path) -> None:
+    """Write every file. Raises InputError if the system refuses one."""
+    images = {}
+    for block in (block for section in sections for block in section.blocks):
+        if isinstance(block, Table):
+            write_csv(folder / f"{block.name}.csv", [block.frame.columns, *block.frame.rows()])
+        elif isinstance(block, Picture):
+            save_figure(block.draw(), path := folder / f"{block.name}.png")
+            images[block.name] = b64encode(path.read_bytes()).decode()
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True
+    )
+    page = environment.get_template(PAGE).render(sections=sections, images=images)
+    with atomic_write(folder / PAGE) as temporary:
+        temporary.write_text(page, encoding="utf-8")
