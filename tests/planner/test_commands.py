@@ -112,6 +112,8 @@ def test_no_plan_exits_3_and_writes_nothing(cli):
         ("solve examples/orders.csv --model bdy", 'no column "bdy" for --model'),
         ("solve examples/orders.csv --model body --where colour", "COL=VALUE"),
         (f"solve {PAINT} --level towbar --parts examples/parts.csv", "Give one of them"),
+        ("solve examples/demand.csv --changeovers examples/changeovers.csv", "changeovers.csv: "),
+        ("solve --demand Bus=1 --parts examples/parts.csv", "parts.csv: "),
         ("evaluate", "give a PLAN"),
         ("evaluate examples/demand.csv --sequence Van,Van", "for a demand of 8"),
         ("frontier --demand A=1 -o plot.gif", "must end in .png"),

@@ -140,7 +140,13 @@ class Inputs:
             "frozen": frozen,
         }
         given = {name: value for name, value in keywords.items() if value is not None}
-        return Job(bare.replace(**given), orders, pinned)
+        try:
+            return Job(bare.replace(**given), orders, pinned)
+        except InputError:
+            for name, file in (("changeovers", rules.changeovers), ("parts", rules.parts)):
+                if file is not None:
+                    _check_covers(bare, name, given[name], file)
+            raise
 
     def _refuse_table_options(self) -> None:
         reading, rules = self.reading, self.rules
@@ -227,6 +233,14 @@ class Inputs:
                 f"--frozen-units is {count}, but {source} has {counted(available, 'unit')}"
             )
         return available if count is None else count
+
+
+def _check_covers(problem: Problem, keyword: str, table: Mapping[str, object], file: str) -> None:
+    """If it is a file that does not fit the demand, raise the error again with the file's name."""
+    try:
+        problem.replace(**{keyword: table})
+    except InputError as error:
+        raise InputError(f"{file}: {error}. The file has rows for {listed(table)}") from None
 
 
 def _typed_plan(models: Sequence[str]) -> Orders:

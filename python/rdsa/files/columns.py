@@ -26,7 +26,10 @@ MODELS = _compounds("model, product, sku, item", f"{_TAGS}, s, type") | vocabula
     "vehicle model, car model, modell, modèle, modelo, modello, produkt, produit, producto, "
     "artikel, 모델, 모델명, 제품, 제품명, 품목, 품목명, 품명, 품번, 차종, 기종"
 )
-_PERHAPS_MODELS = _compounds("article, variant, material, part, type", _TAGS) | {"name", "sequence"}
+_PERHAPS_MODELS = _compounds("article, variant, body, material, part, type", _TAGS) | {
+    "name",
+    "sequence",
+}
 QUANTITIES = _compounds(
     ", order, ordered, plan, planned, daily, required, total, production, demand",
     "demand, qty, quantity, quantities, units, count, pcs, pieces",
@@ -63,10 +66,11 @@ def is_plan(table: Table) -> bool:
 
 def find(table: Table, name: str, option: str) -> int:
     """The column that an option names. In a plan, that is the order's own rather than rdsa's."""
+    for spelled in (renamed(name), f"column {name}"):
+        if spelled in table.columns:
+            return table.columns.index(spelled)
     own = [i for i, column in enumerate(table.columns) if loose(column) == loose(renamed(name))]
-    if f"column {name}" in table.columns and name not in table.columns:
-        own = [table.columns.index(f"column {name}")]
-    return own[0] if own else table.column(name, option)
+    return own[0] if own and name not in table.columns[2:] else table.column(name, option)
 
 
 def find_all(table: Table, names: str | Sequence[str], option: str) -> list[int]:

@@ -97,7 +97,7 @@ def _own_columns(orders: Orders) -> list[int]:
         (model,) = orders.model_columns
         described = model in orders.group_columns + orders.part_columns + orders.filter_columns
         bare = len(table.columns) == 1 or not orders.is_list
-        if bare and not described:
+        if bare and not described and loose(table.columns[model]) != columns.POSITION:
             dropped.add(model)
     return [column for column in range(len(table.columns)) if column not in dropped]
 
