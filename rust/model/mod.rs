@@ -13,7 +13,7 @@ mod state;
 pub use ledger::Ledger;
 pub use line::{Line, Run, UNLIMITED, Violation};
 pub use moves::Move;
-pub use parts::Parts;
+pub use parts::{Parts, Quad};
 pub use problem::{Model, Problem};
 pub use score::Score;
 pub use state::{Change, State, WithState, with_state};

@@ -10,6 +10,16 @@ pub enum Move {
     Reverse { a: usize, d: usize },
 }
 
+/// A move parts `cut` from its left neighbour, and brings the units now at `left` and `right`
+/// together, the latter at position `joint`.
+#[derive(Clone, Copy)]
+pub struct Seam {
+    pub cut: usize,
+    pub joint: usize,
+    pub left: usize,
+    pub right: usize,
+}
+
 impl Move {
     /// The units at p < q trade places.
     #[inline(always)]
@@ -45,14 +55,19 @@ impl Move {
         }
     }
 
-    /// The positions whose left neighbour is cut off by the move, and those that get a new one,
-    /// with how many there are of each.
+    /// The seams, and how many there are.
     #[inline(always)]
-    pub fn seams(self) -> ([usize; 4], [usize; 4], usize) {
+    pub fn seams(self) -> ([Seam; 4], usize) {
+        let seam = |cut, joint, left, right| Seam { cut, joint, left, right };
         match self {
-            Self::Reverse { a, d } => ([a, d, 0, 0], [a, d, 0, 0], 2),
+            Self::Reverse { a, d } => {
+                let (first, last) = (seam(a, a, a - 1, d - 1), seam(d, d, a, d));
+                ([first, last, last, last], 2)
+            }
             Self::Exchange { a, b, c, d } => {
-                ([a, d, b, c], [a, d, a + (d - c), d - (b - a)], if b == c { 3 } else { 4 })
+                let (first, last) = (seam(a, a, a - 1, c), seam(d, d, b - 1, d));
+                let second = seam(b, a + (d - c), d - 1, if b == c { a } else { b });
+                ([first, last, second, seam(c, d - (b - a), c - 1, a)], if b == c { 3 } else { 4 })
             }
         }
     }

@@ -2,41 +2,70 @@
 
 use super::Model;
 
+/// Four parts side by side, as a vector register holds them. Rows are padded with zeros.
+pub type Quad = [f64; 4];
+
 #[derive(Clone, Debug)]
 pub struct Parts {
     pub count: usize,
-    /// Whole numbers, a row for each model. D²·quantity stays under 2^53, so that sums of them are
-    /// exact in floating point.
+    /// Whole numbers, a row for each model. D²·quantity stays under 2^52, so that deviations
+    /// times D are exact in floating point.
     quantities: Vec<f64>,
-    /// The use of each part by the whole demand.
-    pub totals: Vec<f64>,
     /// What the user's quantities were multiplied by to make them whole.
     pub scale: f64,
+    pushes: Vec<Quad>,
 }
 
 impl Parts {
     pub fn new(quantities: Vec<f64>, scale: f64, demand: &[u32]) -> Self {
         let count = quantities.len() / demand.len();
+        let units: f64 = demand.iter().copied().map(f64::from).sum();
         let mut totals = vec![0.0; count];
         for (row, &units) in quantities.chunks(count).zip(demand) {
             for (total, quantity) in totals.iter_mut().zip(row) {
                 *total += quantity * f64::from(units);
             }
         }
-        Self { count, quantities, totals, scale }
+        let mut pushes = vec![[0.0; 4]; demand.len() * count.div_ceil(4)];
+        for (pushes, row) in pushes.chunks_mut(count.div_ceil(4)).zip(quantities.chunks(count)) {
+            for (part, push) in pushes.as_flattened_mut()[..count].iter_mut().enumerate() {
+                *push = units * row[part] - totals[part];
+            }
+        }
+        Self { count, quantities, scale, pushes }
     }
 
-    #[inline(always)]
     pub fn of(&self, model: Model) -> &[f64] {
         &self.quantities[model as usize * self.count..][..self.count]
     }
 
-    /// Position k's term of D²·scale²·U, given the parts `used` so far.
-    pub fn squared_deviation(&self, used: &[f64], k: usize, units: usize) -> i128 {
-        let square = |(&used, &total): (&f64, &f64)| {
-            let deviation = (used * units as f64 - total * k as f64) as i64;
-            i128::from(deviation) * i128::from(deviation)
-        };
-        used.iter().zip(&self.totals).map(square).sum()
+    /// The quads in a row.
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        self.count.div_ceil(4)
+    }
+
+    /// What one unit adds to each part's deviation, times D.
+    #[inline(always)]
+    pub fn push(&self, model: Model) -> &[Quad] {
+        &self.pushes[model as usize * self.width()..][..self.width()]
+    }
+
+    /// The sum of the squares, added in an order that is the same on every processor.
+    #[inline(always)]
+    pub fn squares(quads: impl Iterator<Item = Quad>) -> f64 {
+        let mut lanes = [0.0; 4];
+        quads.for_each(|quad| (0..4).for_each(|k| lanes[k] += quad[k] * quad[k]));
+        (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
+    }
+
+    /// The same for whole numbers, without rounding.
+    #[inline(always)]
+    pub fn exact_squares(row: &[Quad]) -> i128 {
+        let quick = Self::squares(row.iter().copied());
+        if quick < (1u64 << 53) as f64 {
+            return i128::from(quick as i64);
+        }
+        row.as_flattened().iter().map(|&value| i128::from(value as i64).pow(2)).sum()
     }
 }

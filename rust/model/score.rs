@@ -62,11 +62,11 @@ fn model_usage(demand: &[u32], sequence: &[Model]) -> i128 {
 }
 
 fn part_usage(parts: &Parts, sequence: &[Model]) -> i128 {
-    let mut used = vec![0.0; parts.count];
-    let mut total = 0;
-    for (k, &model) in (1..).zip(sequence) {
-        used.iter_mut().zip(parts.of(model)).for_each(|(sum, quantity)| *sum += quantity);
-        total += parts.squared_deviation(&used, k, sequence.len());
-    }
-    total
+    let mut deviations = vec![[0.0; 4]; parts.width()];
+    let term = |&model: &Model| {
+        let pushes = parts.push(model).as_flattened();
+        deviations.as_flattened_mut().iter_mut().zip(pushes).for_each(|(sum, push)| *sum += push);
+        Parts::exact_squares(&deviations)
+    };
+    sequence.iter().map(term).sum()
 }

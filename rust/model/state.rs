@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::ledger::{Ledger, Lists, ModelLedger, PartLedger, Table};
+use super::moves::Seam;
 use super::{Model, Move, Problem, Score, UNLIMITED};
 
 /// Stands before the first position and after the last, and equals no model.
@@ -21,6 +22,8 @@ pub struct State<'a, L, const PLAIN: bool> {
     pub problem: &'a Problem,
     /// Indexed by position, with an [`EDGE`] at each end.
     units: Vec<Model>,
+    /// The same for their groups; empty if `PLAIN`.
+    groups: Vec<u16>,
     free: Range<usize>,
     ledger: L,
     score: Score,
@@ -69,9 +72,12 @@ fn net(first: f64, second: f64) -> f64 {
 
 impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
     fn new(problem: &'a Problem, sequence: &[Model], ledger: L) -> Self {
+        let units = [&[EDGE], sequence, &[EDGE]].concat();
+        let group = |&model: &Model| problem.line.group.get(model as usize).map_or(EDGE, |&g| g);
         Self {
             problem,
-            units: [&[EDGE], sequence, &[EDGE]].concat(),
+            groups: if PLAIN { Vec::new() } else { units.iter().map(group).collect() },
+            units,
             free: problem.frozen.len() + 1..problem.units + 1,
             ledger,
             score: problem.score(sequence),
@@ -92,8 +98,7 @@ impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
 
     #[inline(always)]
     pub fn group_at(&self, position: usize) -> usize {
-        let model = self.units[position];
-        if PLAIN { model as usize } else { self.problem.line.group_of(model) }
+        if PLAIN { self.units[position] as usize } else { self.groups[position] as usize }
     }
 
     /// The positions that moves may touch.
@@ -156,6 +161,9 @@ impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
         self.score.setups = self.score.setups.wrapping_add_signed(change.setups);
         self.score.setup_cost += change.setup_cost;
         step.apply(&mut self.units);
+        if !PLAIN {
+            step.apply(&mut self.groups);
+        }
     }
 
     #[inline(always)]
@@ -171,20 +179,23 @@ impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
     /// The setup between the units now at `left` and `right`, if they were neighbours.
     #[inline(always)]
     fn join(&self, left: usize, right: usize) -> (u32, f64) {
+        let (line, from, to) = (&self.problem.line, self.group_at(left), self.group_at(right));
         if right > self.problem.units {
-            return (0, 0.0);
+            (0, 0.0)
+        } else if left > 0 && line.changeovers.is_none() {
+            (u32::from(from != to), f64::from(u8::from(from != to)))
+        } else {
+            line.join((left > 0).then_some(from), to)
         }
-        self.problem.line.join((left > 0).then(|| self.group_at(left)), self.group_at(right))
     }
 
     #[inline(always)]
     fn setup_change(&self, step: Move) -> Option<(i32, f64)> {
         let line = &self.problem.line;
         let (mut setups, mut lost, mut gained) = (0, 0.0, 0.0);
-        let (cuts, joints, count) = step.seams();
-        for (&cut, &joint) in cuts.iter().zip(&joints).take(count) {
-            let old = self.join(cut - 1, cut);
-            let new = self.join(step.source(joint - 1), step.source(joint));
+        let (seams, count) = step.seams();
+        for seam in &seams[..count] {
+            let (old, new) = (self.join(seam.cut - 1, seam.cut), self.join(seam.left, seam.right));
             setups += new.0 as i32 - old.0 as i32;
             lost += old.1;
             gained += new.1;
@@ -204,10 +215,19 @@ impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
 
     /// Only runs that touch a new joint can have changed in length.
     fn keeps_runs(&self, step: Move) -> bool {
-        let (_, joints, count) = step.seams();
-        joints[..count].iter().all(|&joint| {
-            (joint == 1 || self.run_is_allowed(step, joint - 1))
-                && (joint > self.problem.units || self.run_is_allowed(step, joint))
+        if step.as_swap().is_some_and(|(p, q)| self.group_at(p) == self.group_at(q)) {
+            return true;
+        }
+        let (seams, count) = step.seams();
+        let has_least = |k: usize| {
+            self.problem.line.min_run.get(self.group_at(k)).is_some_and(|&least| least > 1)
+        };
+        seams[..count].iter().all(|&Seam { left, right, joint, .. }| {
+            if left == 0 || self.group_at(left) == self.group_at(right) {
+                return self.run_is_allowed(step, joint);
+            }
+            (!has_least(left) || self.run_is_allowed(step, joint - 1))
+                && (!has_least(right) || self.run_is_allowed(step, joint))
         })
     }
 

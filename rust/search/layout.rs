@@ -62,6 +62,7 @@ pub struct Chain {
     /// Whether another lane may take the first free position.
     pub may_wait: bool,
     units: f64,
+    steepness: f64,
 }
 
 impl Chain {
@@ -75,16 +76,18 @@ impl Chain {
     }
 
     /// The cost of that unit by position. U_i = (D² − d²)/12D + Σ_j r·(p_j − z_j)².
+    #[inline(always)]
     pub fn costs(&self, unit: usize) -> UnitCost {
         self.costs_of_rank(self.frozen as usize + unit)
     }
 
+    #[inline(always)]
     fn costs_of_rank(&self, rank: usize) -> UnitCost {
         let d = f64::from(self.demand);
         UnitCost {
             step: 2.0 * d,
             offset: self.units * (2 * rank + 1) as f64 + d,
-            scale: self.curvature / (4.0 * d * self.units),
+            scale: self.steepness,
         }
     }
 
@@ -194,6 +197,8 @@ impl<'a> Layout<'a> {
         for alike in order.chunk_by(|a, b| kind(a) == kind(b)) {
             let (first, lanes) = (alike[0], layout.lanes.len());
             let share = 1.0 / sizes[first] as f64;
+            let curvature =
+                if problem.parts.is_none() { problem.usage_weight * share } else { 0.0 };
             for &group in alike {
                 let slots = layout.slots.len();
                 let twin = group != first
@@ -218,7 +223,8 @@ impl<'a> Layout<'a> {
                 demand: demand[first],
                 frozen: demand[first] - left[first],
                 share,
-                curvature: if problem.parts.is_none() { problem.usage_weight * share } else { 0.0 },
+                curvature,
+                steepness: curvature / (4.0 * f64::from(demand[first]) * problem.units as f64),
                 opening: opening(first),
                 may_wait: unfinished.is_none_or(|(_, run)| run.group != first),
                 units: problem.units as f64,

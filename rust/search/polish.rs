@@ -121,12 +121,12 @@ impl WithState for Spell<'_> {
     }
 }
 
-/// Cools `plan`, which must keep the rules, from `hottest` on two threads that each do `work`.
+/// Cools `plan`, which must keep the rules, from `hottest` to `coldest` on two threads that each do `work`.
 /// `keep` is shown the plan after each temperature.
 pub fn polish(
     problem: &Problem,
     plan: &[Model],
-    hottest: f64,
+    (hottest, coldest): (f64, f64),
     work: f64,
     random: &mut Random,
     halt: &Halt,
@@ -147,7 +147,7 @@ pub fn polish(
     for step in (0..steps).take_while(|_| !halt.raised() && !arms.is_empty()) {
         let progress = step as f64 / (steps - 1) as f64;
         let temperature = hottest
-            * super::knob("TE", 0.08).powf(progress)
+            * (coldest / hottest).powf(progress)
             * if step + 1 == steps { 0.1 } else { 1.0 };
         let cut = (free.len() >= MIN_SPLIT).then(|| cut(problem, &workers[0].2, &free, random));
         workers.par_iter_mut().enumerate().for_each(|(side, (arms, random, plan))| {

@@ -23,5 +23,5 @@ pub fn repair(
     for cost in line.changeovers.iter_mut().flatten().chain(&mut line.first_cost) {
         *cost = if cost.is_finite() { 0.1 } else { 1.0 };
     }
-    polish(&eased, sketch, 0.25, work, random, halt, |plan| record.offer(plan));
+    polish(&eased, sketch, (0.25, 0.02), work, random, halt, |plan| record.offer(plan));
 }

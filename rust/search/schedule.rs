@@ -24,7 +24,8 @@ const GROWTH: f64 = 4.0;
 struct Account {
     spent: f64,
     last: f64,
-    turns: u32,
+    /// The energy that it last reached by itself.
+    reached: f64,
 }
 
 pub struct Schedule<'a, 'r> {
@@ -46,6 +47,8 @@ pub struct Schedule<'a, 'r> {
     width_work: f64,
     /// The plans of the last passes, to be crossed with the best.
     rivals: Vec<Vec<Model>>,
+    /// Whether the best plan is the search's own work, whose shape annealing should then keep.
+    searched: bool,
 }
 
 impl<'a, 'r> Schedule<'a, 'r> {
@@ -87,6 +90,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
             pricer: None,
             width_work: free * (400 + 60 * layout.slots.len()) as f64,
             rivals: Vec::new(),
+            searched: false,
         };
         if !schedule.is_done() && schedule.has_curvature() {
             schedule.pricer = Pricer::new(layout, &lots, &schedule.sketch, schedule.scale);
@@ -141,7 +145,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
                 }
                 continue;
             }
-            let share = self.annealing_share();
+            let share = self.annealing_share(&searching, &annealing);
             if share < 1.0 && annealing.spent * (1.0 - share) >= searching.spent * share {
                 let work = self.effort.grant(
                     (knob("GR", GROWTH) * searching.last)
@@ -158,7 +162,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
     }
 
     /// The share of the plan's effort that should go to annealing rather than the layered search.
-    fn annealing_share(&self) -> f64 {
+    fn annealing_share(&self, searching: &Account, annealing: &Account) -> f64 {
         let layout = self.layout;
         let states: f64 = layout.slots.iter().map(|slot| f64::from(slot.left + 1).ln()).sum();
         if (self.has_curvature() && self.pricer.is_none())
@@ -170,7 +174,13 @@ impl<'a, 'r> Schedule<'a, 'r> {
         } else if states < 15.0 {
             0.1
         } else if self.pricer.is_none() || layout.cells > layout.lanes.len() {
-            knob("AG", 0.9)
+            if searching.spent + annealing.spent < 0.15 * self.effort.total() {
+                0.5
+            } else if searching.reached < knob("RC", 1.0) * annealing.reached {
+                0.3
+            } else {
+                0.9
+            }
         } else {
             knob("AS", 0.0)
         }
@@ -207,12 +217,26 @@ impl<'a, 'r> Schedule<'a, 'r> {
             ceiling: self.record.ceiling(magnitude),
             follow: &follow,
             noise: (0.0, 0),
+            foresight: knob("F1", 0.0),
         };
         let repeated = width == widest && account.last >= 0.9 * width as f64 * self.width_work;
         let blurs = [if repeated || knob("MW", 1e9) < 1e9 { 0.5 } else { 0.0 }, 1.0];
         let noises = blurs.map(|blur| (blur * knob("NZ", 0.3) * self.scale, self.random.word()));
-        let passes: Vec<_> =
-            noises.par_iter().map(|&noise| Beam { noise, ..beam }.run(self.halt)).collect();
+        let mut beams = noises.map(|noise| Beam { noise, ..beam });
+        let blind = table.is_none() || layout.cells > layout.lanes.len();
+        if blind {
+            beams[1] = Beam {
+                follow: &[],
+                ceiling: f64::INFINITY,
+                foresight: knob("F2", 1.0),
+                noise: (noises[0].0, noises[1].1),
+                ..beam
+            };
+        }
+        let passes: Vec<_> = beams.par_iter().map(|beam| beam.run(self.halt)).collect();
+        let energy = |plan: &Vec<Model>| layout.problem.energy(&layout.problem.score(plan));
+        let reached = passes[1].plan.as_ref().map_or(f64::INFINITY, energy);
+        let before = self.record.energy;
         let mut done = passes[0].work.max(passes[1].work);
         self.width_work = (done / width as f64).max(self.width_work / 16.0);
         self.rivals = passes.iter().filter_map(|pass| pass.plan.clone()).collect();
@@ -227,30 +251,47 @@ impl<'a, 'r> Schedule<'a, 'r> {
         *account = Account {
             spent: account.spent + done + 1e4,
             last: width as f64 * self.width_work,
-            turns: account.turns + 1,
+            reached,
         };
-        self.log(&format!("search {width}"));
+        self.searched |= self.record.energy < before && blind && reached < before;
+        self.log(&format!("search {width} {reached:.1}"));
     }
 
     fn anneal(&mut self, work: f64, account: &mut Account) {
         let (problem, halt) = (self.layout.problem, self.halt);
-        let mut hottest = 0.0;
+        let (mut hottest, mut reached) = (0.0, f64::INFINITY);
         if let Some(plan) = self.record.plan.clone() {
-            let free = (problem.units + 1 - self.layout.start) as f64;
-            let scale = if problem.parts.is_some() {
-                self.record.energy / problem.units as f64
-            } else {
-                self.scale.max((self.record.energy - self.record.lower_bound()) / free)
+            let score = problem.score(&plan);
+            let setup = problem.setup_weight * score.setup_cost / f64::from(score.setups.max(1));
+            let usage = problem.usage_weight * problem.usage(&score) / problem.units as f64;
+            let (hot, fine) = match problem.parts {
+                _ if usage == 0.0 => (0.5 * setup, setup),
+                Some(_) => ((knob("T0", 0.6) * usage).max(knob("TW", 0.4) * setup), usage),
+                None => (knob("T0", 0.5) * self.scale, self.scale.min(usage)),
             };
-            hottest = knob("T0", 0.5) * scale;
-            polish(problem, &plan, hottest, work, &mut self.random, halt, |plan| {
-                self.record.offer(plan)
-            });
+            let gentle = self.searched && account.spent > 0.0;
+            hottest = if gentle { hot * knob("TG", 0.3) } else { hot };
+            self.searched &= gentle;
+            polish(
+                problem,
+                &plan,
+                (hottest, hottest.min(knob("TE", 0.06) * fine)),
+                work,
+                &mut self.random,
+                halt,
+                |plan| {
+                    reached = reached.min(problem.energy(&problem.score(plan)));
+                    self.record.offer(plan);
+                },
+            );
+            if gentle {
+                reached = account.reached;
+            }
         } else {
             repair(problem, &self.sketch, work, &mut self.random, self.record, halt);
         }
         self.effort.spent += work;
-        *account = Account { spent: account.spent + work, last: work, turns: account.turns + 1 };
-        self.log(&format!("anneal {hottest:.3}"));
+        *account = Account { spent: account.spent + work, last: work, reached };
+        self.log(&format!("anneal {hottest:.3} {reached:.1}"));
     }
 }

@@ -1,167 +1,148 @@
 //! Changes in U when it levels parts. Any move is priced in time linear in the number of parts,
 //! because it shifts or mirrors whole stretches of the deviation curve.
 
+use std::array::from_fn;
+
 use multiversion::multiversion;
 
 use super::Ledger;
-use crate::model::{Model, Move, Parts, Problem};
+use crate::model::{Model, Move, Parts, Problem, Quad};
 
 /// Sums restart at each block of positions, so that booking a short move need not touch the
 /// whole tail of the table.
 const BLOCK: usize = 32;
 
-/// Every stored number is whole and exact.
+/// Deviations are multiplied by D, which makes them whole and exact.
 pub struct PartLedger<'a> {
     parts: &'a Parts,
     units: usize,
-    /// The even use of each part by one position.
-    rates: Vec<f64>,
-    /// Row k: the parts used by the first k positions.
-    used: Vec<f64>,
-    /// Row k: the sum of the rows of `used` before k, within k's block.
-    within: Vec<f64>,
-    /// Row b: the sum of the rows of `used` before block b.
-    before: Vec<f64>,
-    /// Scratch: what a rewrite adds to the sums after it.
-    shift: Vec<f64>,
+    /// Row k: each part's deviation after position k.
+    deviations: Vec<Quad>,
+    /// Row k: the sum of the rows of `deviations` before k, within k's block.
+    within: Vec<Quad>,
+    /// Row b: the sum of the rows of `deviations` before block b.
+    before: Vec<Quad>,
+    /// Scratch: what a rewrite has added to the sums since the block began.
+    shift: Vec<Quad>,
 }
 
-/// The curve at a cut just before position k.
-struct Cut<'a> {
-    used: &'a [f64],
-    within: &'a [f64],
-    before: &'a [f64],
-    built: f64,
-}
-
-impl Cut<'_> {
-    /// Part p's deviation after position k − 1, and the sum of its deviations up to there.
-    #[inline(always)]
-    fn at(&self, p: usize, rate: f64) -> (f64, f64) {
-        let ideal = self.built * rate;
-        let sum = self.within[p] + self.before[p] - ideal * (0.5 * (self.built + 1.0));
-        (self.used[p] - ideal, sum)
-    }
+#[inline(always)]
+fn add(row: &mut [Quad], shift: &[Quad]) {
+    row.iter_mut().zip(shift).for_each(|(sum, shift)| *sum = from_fn(|k| sum[k] + shift[k]));
 }
 
 impl<'a> PartLedger<'a> {
     pub fn new(problem: &Problem, parts: &'a Parts, sequence: &[Model]) -> Self {
-        let (units, count) = (problem.units, parts.count);
+        let (units, width) = (problem.units, parts.width());
         let mut ledger = Self {
             parts,
             units,
-            rates: parts.totals.iter().map(|total| total / units as f64).collect(),
-            used: vec![0.0; (units + 1) * count],
-            within: vec![0.0; (units + 2) * count],
-            before: vec![0.0; ((units + 1) / BLOCK + 1) * count],
-            shift: vec![0.0; count],
+            deviations: vec![[0.0; 4]; (units + 1) * width],
+            within: vec![[0.0; 4]; (units + 2) * width],
+            before: vec![[0.0; 4]; ((units + 1) / BLOCK + 1) * width],
+            shift: vec![[0.0; 4]; width],
         };
-        ledger.rewrite(1, units + 1, |k| sequence[k - 1]);
+        for (k, &model) in (1..).zip(sequence) {
+            ledger.deviations.copy_within((k - 1) * width..k * width, k * width);
+            let row = &mut ledger.deviations[k * width..][..width];
+            add(row, parts.push(model));
+            add(&mut ledger.shift, row);
+            if (k + 1) % BLOCK == 0 {
+                let block = (k + 1) / BLOCK * width;
+                ledger.before.copy_within(block - width..block, block);
+                add(&mut ledger.before[block..], &ledger.shift);
+                ledger.shift.fill([0.0; 4]);
+            }
+            ledger.within[(k + 1) * width..][..width].copy_from_slice(&ledger.shift);
+        }
         ledger
     }
 
+    /// For each quad of parts, the deviations after position k − 1 and their sums up to there.
     #[inline(always)]
-    fn cut(&self, k: usize) -> Cut<'_> {
-        let count = self.rates.len();
-        Cut {
-            used: &self.used[(k - 1) * count..][..count],
-            within: &self.within[k * count..][..count],
-            before: &self.before[k / BLOCK * count..][..count],
-            built: (k - 1) as f64,
-        }
+    fn cut(&self, k: usize) -> impl Fn(usize) -> (Quad, Quad) {
+        let width = self.shift.len();
+        let deviations = &self.deviations[(k - 1) * width..][..width];
+        let within = &self.within[k * width..][..width];
+        let before = &self.before[k / BLOCK * width..][..width];
+        #[inline(always)]
+        move |quad| (deviations[quad], from_fn(|k| within[quad][k] + before[quad][k]))
     }
-
-    /// Puts `unit(k)` at each position in `start..end`. Returns the exact change in the score.
-    #[inline(always)]
-    fn rewrite(&mut self, start: usize, end: usize, unit: impl Fn(usize) -> Model) -> i128 {
-        let count = self.rates.len();
-        let mut change = 0;
-        // Within a block `shift` holds the change in the sum since the block began.
-        self.shift.fill(0.0);
-        let last = (end.next_multiple_of(BLOCK)).min(self.units + 1);
-        for k in start..last {
-            if k < end {
-                let (earlier, row) = self.used[(k - 1) * count..][..2 * count].split_at_mut(count);
-                change -= self.parts.squared_deviation(row, k, self.units);
-                for (p, quantity) in self.parts.of(unit(k)).iter().enumerate() {
-                    self.shift[p] += earlier[p] + quantity - row[p];
-                    row[p] = earlier[p] + quantity;
-                }
-                change += self.parts.squared_deviation(row, k, self.units);
-            }
-            if (k + 1) % BLOCK == 0 {
-                for row in self.before[(k + 1) / BLOCK * count..].chunks_exact_mut(count) {
-                    row.iter_mut().zip(&self.shift).for_each(|(sum, shift)| *sum += shift);
-                }
-                self.shift.fill(0.0);
-            } else {
-                let row = &mut self.within[(k + 1) * count..][..count];
-                row.iter_mut().zip(&self.shift).for_each(|(sum, shift)| *sum += shift);
-            }
-        }
-        change
-    }
-
-    /// Whether the move trades two units that use the same parts.
-    #[inline(always)]
-    fn is_neutral(&self, sequence: &[Model], step: Move) -> bool {
-        step.as_swap()
-            .is_some_and(|(p, q)| self.parts.of(sequence[p]) == self.parts.of(sequence[q]))
-    }
-}
-
-/// Adds up `term(p)` in four lanes, in an order that is the same on every processor.
-#[inline(always)]
-fn sum_over(count: usize, term: impl Fn(usize) -> f64) -> f64 {
-    let mut lanes = [0.0; 4];
-    for p in 0..count / 4 {
-        for (lane, sum) in lanes.iter_mut().enumerate() {
-            *sum += term(4 * p + lane);
-        }
-    }
-    lanes.iter().sum::<f64>() + (count / 4 * 4..count).map(term).sum::<f64>()
 }
 
 /// Shifting m deviations that sum to `sum` by v adds v·(m·v + 2·sum) to their squares.
 #[multiversion(targets("x86_64+avx2"))]
 fn rise(ledger: &PartLedger<'_>, step: Move) -> f64 {
-    let rates = &ledger.rates[..];
-    let shifted = |m: usize, v: f64, sum: f64| v * (m as f64 * v + 2.0 * sum);
+    let shifted = |m: f64, v: f64, sum: f64| v * (m * v + (sum + sum));
+    let length = |from: usize, to: usize| f64::from((to - from) as u32);
+    let mut total = [0.0; 4];
     match step {
         Move::Exchange { a, b, c, d } => {
-            let (at_a, at_b) = (ledger.cut(a), ledger.cut(b));
-            let (at_c, at_d) = (ledger.cut(c), ledger.cut(d));
-            sum_over(rates.len(), |p| {
-                let ((ya, sa), (yb, sb)) = (at_a.at(p, rates[p]), at_b.at(p, rates[p]));
-                let ((yc, sc), (yd, sd)) = (at_c.at(p, rates[p]), at_d.at(p, rates[p]));
-                shifted(b - a, yd - yb, sb - sa)
-                    + shifted(c - b, (yd - yc) - (yb - ya), sc - sb)
-                    + shifted(d - c, ya - yc, sd - sc)
-            })
+            let cuts = (ledger.cut(a), ledger.cut(b), ledger.cut(c), ledger.cut(d));
+            let (first, middle, second) = (length(a, b), length(b, c), length(c, d));
+            for quad in 0..ledger.shift.len() {
+                let ((ya, sa), (yb, sb)) = (cuts.0(quad), cuts.1(quad));
+                let ((yc, sc), (yd, sd)) = (cuts.2(quad), cuts.3(quad));
+                for k in 0..4 {
+                    total[k] += shifted(first, yd[k] - yb[k], sb[k] - sa[k])
+                        + shifted(middle, (yd[k] - yc[k]) - (yb[k] - ya[k]), sc[k] - sb[k])
+                        + shifted(second, ya[k] - yc[k], sd[k] - sc[k]);
+                }
+            }
         }
         Move::Reverse { a, d } => {
-            let (at_a, at_d) = (ledger.cut(a), ledger.cut(d));
-            sum_over(rates.len(), |p| {
-                let ((ya, sa), (yd, sd)) = (at_a.at(p, rates[p]), at_d.at(p, rates[p]));
-                // Each inner deviation y becomes ya + yd − y.
-                shifted(d - a - 1, -(ya + yd), sd - sa - yd)
-            })
+            let (cuts, inner) = ((ledger.cut(a), ledger.cut(d)), length(a + 1, d));
+            for quad in 0..ledger.shift.len() {
+                let ((ya, sa), (yd, sd)) = (cuts.0(quad), cuts.1(quad));
+                for k in 0..4 {
+                    // Each inner deviation y becomes ya + yd − y.
+                    total[k] += shifted(inner, -(ya[k] + yd[k]), sd[k] - sa[k] - yd[k]);
+                }
+            }
         }
     }
+    (total[0] + total[2]) + (total[1] + total[3])
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn rewrite(ledger: &mut PartLedger<'_>, sequence: &[Model], step: Move) -> i128 {
+    let PartLedger { parts, units, deviations, within, before, shift } = ledger;
+    let (width, span) = (shift.len(), step.span());
+    let mut change = 0;
+    shift.fill([0.0; 4]);
+    for k in span.start..span.end.next_multiple_of(BLOCK).min(*units + 1) {
+        if k < span.end {
+            let (earlier, row) = deviations[(k - 1) * width..][..2 * width].split_at_mut(width);
+            let pushes = parts.push(sequence[step.source(k)]);
+            change -= Parts::exact_squares(row);
+            for quad in 0..width {
+                let new: Quad = from_fn(|k| earlier[quad][k] + pushes[quad][k]);
+                shift[quad] = from_fn(|k| shift[quad][k] + (new[k] - row[quad][k]));
+                row[quad] = new;
+            }
+            change += Parts::exact_squares(row);
+        }
+        if (k + 1) % BLOCK == 0 {
+            before[(k + 1) / BLOCK * width..]
+                .chunks_exact_mut(width)
+                .for_each(|row| add(row, shift));
+            shift.fill([0.0; 4]);
+        } else {
+            add(&mut within[(k + 1) * width..], shift);
+        }
+    }
+    change
 }
 
 impl Ledger for PartLedger<'_> {
     #[inline(always)]
     fn quote(&mut self, _: &[Model], step: Move) -> f64 {
-        // The true value is whole; snapping to it lets callers see that a move changes nothing.
-        let change = rise(self, step) * self.units as f64;
-        if change.abs() < 0.5 { 0.0 } else { change }
+        rise(self, step) / f64::from(self.units as u32)
     }
 
     fn book(&mut self, sequence: &[Model], step: Move) -> i128 {
-        if self.is_neutral(sequence, step) {
-            return 0;
-        }
-        self.rewrite(step.span().start, step.span().end, |k| sequence[step.source(k)])
+        let push = |position: usize| self.parts.push(sequence[position]);
+        let neutral = step.as_swap().is_some_and(|(p, q)| push(p) == push(q));
+        if neutral { 0 } else { rewrite(self, sequence, step) }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Beam;
 use super::layer::{ANY, Candidate, Layer, ROOT, Sink, State, Step};
-use crate::model::UNLIMITED;
+use crate::model::{Parts, UNLIMITED};
 use crate::search::bound::Table;
 use crate::search::layout::{Layout, Opening};
 use crate::search::outlook::{Outlook, Runs};
@@ -19,6 +19,8 @@ struct Memo {
     /// The unit's cost if it is, plus that bound if its run then ends, and if a new run goes on.
     ends: f64,
     goes_on: f64,
+    /// The least that beginning a run with it adds to a rank.
+    gain: f64,
 }
 
 pub struct Expander<'a> {
@@ -33,8 +35,8 @@ pub struct Expander<'a> {
     /// Where setups are free and unlimited, a run may as well end after every unit.
     runs_matter: bool,
     budget_price: f64,
-    /// A row for each slot: what one unit does to D times each part's deviation.
-    pushes: Vec<f64>,
+    /// Scratch: the least that entering each lane adds to the rank.
+    gains: Vec<f64>,
     work: usize,
 }
 
@@ -45,6 +47,7 @@ struct Family<'a> {
     position: usize,
     /// The parent's cost, with every part of the rank that no choice changes.
     base: f64,
+    scatter: f64,
     outlook: Outlook,
 }
 
@@ -71,14 +74,6 @@ impl<'a> Expander<'a> {
             memo_start.extend(chain.lanes.clone().map(|_| memos));
             memos += layout.lead(chain).left as usize + 1;
         }
-        let mut pushes = Vec::new();
-        if let Some(parts) = problem.parts.as_ref().filter(|_| !beam.excess.parts.is_empty()) {
-            for slot in &layout.slots {
-                let uses = parts.of(slot.model).iter().zip(&parts.totals);
-                pushes
-                    .extend(uses.map(|(quantity, total)| problem.units as f64 * quantity - total));
-            }
-        }
         Self {
             beam: *beam,
             layout,
@@ -88,7 +83,7 @@ impl<'a> Expander<'a> {
             counts_runs: beam.table.is_none() || problem.line.restricts(),
             runs_matter: problem.setup_weight > 0.0 || !problem.line.is_plain(),
             budget_price: beam.table.map_or(0.0, |table| table.budget_price),
-            pushes,
+            gains: vec![0.0; layout.lanes.len()],
             work: 0,
         }
     }
@@ -105,12 +100,14 @@ impl<'a> Expander<'a> {
             waits: table.idle(chain, built, position + 1),
             ends: INFINITY,
             goes_on: INFINITY,
+            gain: INFINITY,
         };
         if built < self.layout.lanes[lane].left as usize {
             let cost = self.layout.chains[chain].costs(built).at(position);
             let resumes = position + 1 + usize::from(self.layout.lanes[lane].remembered);
             memo.ends = cost + table.idle(chain, built + 1, resumes);
             memo.goes_on = cost + table.building(chain, built + 1, position + 1, 2);
+            memo.gain = table.chains[chain].entry + memo.ends.min(memo.goes_on) - memo.waits;
         }
         self.memos[self.memo_start[lane] + built] = memo;
         self.work += 60;
@@ -151,8 +148,10 @@ impl<'a> Expander<'a> {
                 if self.memos[at].position != position {
                     self.look_up(table, lane, count as usize, position);
                 }
-                if self.memos[at].waits < INFINITY {
-                    waiting += self.memos[at].waits;
+                let memo = &self.memos[at];
+                self.gains[lane] = memo.gain;
+                if memo.waits < INFINITY {
+                    waiting += memo.waits;
                 } else if urgent.replace(lane).is_some() {
                     return;
                 }
@@ -160,7 +159,8 @@ impl<'a> Expander<'a> {
             base += waiting + table.prices_after[position] - table.budget_worth();
             base += self.budget_price * layout.toll(state.setups, state.spent);
         }
-        base += self.scatter(counts, position);
+        let scatter = self.scatter(counts, position);
+        base += scatter;
         let mut outlook = Outlook::default();
         if self.counts_runs {
             for ((runs, lane), &count) in self.runs.iter_mut().zip(&layout.lanes).zip(built) {
@@ -170,7 +170,7 @@ impl<'a> Expander<'a> {
         }
         self.work += 20 + layout.cells + built.len() * if self.counts_runs { 12 } else { 2 };
 
-        let family = Family { layer, parent, position, base, outlook };
+        let family = Family { layer, parent, position, base, scatter, outlook };
         let repeats = |lane: usize| layout.lanes[lane].twin && built[lane] == built[lane - 1];
         if state.run > 0 {
             let lane = (0..=state.last as usize).rfind(|&lane| !repeats(lane)).unwrap_or(0);
@@ -180,22 +180,18 @@ impl<'a> Expander<'a> {
             return;
         }
         // Entering a lane costs at least its entry, which rules out most of them at a glance.
-        let glance = self.beam.table.filter(|_| state.last != ROOT && urgent.is_none());
+        let glance = state.last != ROOT && urgent.is_none() && !self.has_scatter();
+        let mut room = if glance { candidates.limit() - base } else { INFINITY };
         for lane in urgent.map_or(0..built.len(), |lane| lane..lane + 1) {
-            if let Some(table) = glance.filter(|_| layout.cells == built.len()) {
-                let memo = &self.memos[self.memo_start[lane] + built[lane] as usize];
-                let best = if memo.ends < memo.goes_on { memo.ends } else { memo.goes_on };
-                if base - memo.waits + table.chains[layout.lanes[lane].chain].entry + best
-                    > candidates.limit()
-                {
-                    continue;
-                }
+            if self.gains[lane] > room {
+                continue;
             }
             if built[lane] < layout.lanes[lane].left
                 && lane != state.last as usize
                 && !repeats(lane)
             {
                 self.offer_lane(&family, lane, candidates);
+                room = if glance { candidates.limit() - base } else { room };
             }
         }
     }
@@ -261,12 +257,16 @@ impl<'a> Expander<'a> {
             if counts[own.cell] == own.left || repeats {
                 continue;
             }
-            self.work += 6 + self.beam.excess.parts.len();
+            self.work += 10 + 4 * self.beam.excess.parts.len();
             let excess = self.unit_excess(layer, parent, position, slot);
             for (rank, goes_on) in [(ranks[0] + excess, false), (ranks[1] + excess, true)] {
                 let step = Step { slot: slot as u16, goes_on };
-                let mut candidate =
-                    Candidate { priority: rank + strain, rank, parent: parent as u32, step };
+                let mut candidate = Candidate {
+                    priority: rank + strain + self.beam.foresight * (family.scatter + excess),
+                    rank,
+                    parent: parent as u32,
+                    step,
+                };
                 if rank <= candidates.limit() {
                     let blur =
                         layer.hash_after(parent, step).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 40;
@@ -332,10 +332,9 @@ impl<'a> Expander<'a> {
     #[inline(always)]
     fn unit_excess(&self, layer: &Layer, parent: usize, position: usize, slot: usize) -> f64 {
         let mut squares = 0.0;
-        if !self.pushes.is_empty() {
-            let deviations = layer.deviations(parent);
-            let pushes = &self.pushes[slot * deviations.len()..];
-            squares = deviations.iter().zip(pushes).map(|(now, push)| (now + push).powi(2)).sum();
+        if let Some(parts) = &self.layout.problem.parts {
+            squares =
+                Parts::squares(layer.pushed(parent, parts.push(self.layout.slots[slot].model)));
         } else if self.has_scatter() {
             let (own, group, share) = self.deviations(layer.counts(parent), position, slot);
             let units = self.layout.problem.units as f64;

@@ -2,6 +2,7 @@
 
 use super::Beam;
 use super::trail::Trail;
+use crate::model::Quad;
 use crate::random::Random;
 use crate::search::layout::Layout;
 
@@ -120,7 +121,7 @@ pub struct Layer<'a> {
     /// so states that differ only by their names are the same.
     counts: Vec<u32>,
     /// A row for each state: D times each part's deviation.
-    deviations: Vec<f64>,
+    deviations: Vec<Quad>,
     parts: usize,
     /// The number and the state of each plan that the beam still follows.
     pub followed: Vec<(usize, usize)>,
@@ -171,9 +172,11 @@ impl<'a> Layer<'a> {
         &self.counts[state * self.layout.cells..][..self.layout.cells]
     }
 
+    /// A state's deviations after one more unit.
     #[inline(always)]
-    pub fn deviations(&self, state: usize) -> &[f64] {
-        &self.deviations[state * self.parts..][..self.parts]
+    pub fn pushed(&self, state: usize, push: &[Quad]) -> impl Iterator<Item = Quad> {
+        let deviations = &self.deviations[state * self.parts..][..self.parts];
+        deviations.iter().zip(push).map(|(now, push)| std::array::from_fn(|k| now[k] + push[k]))
     }
 
     #[inline(always)]
@@ -264,12 +267,7 @@ impl<'a> Layer<'a> {
         state.trail = trail.add(state.trail, step);
         self.states.push(state);
         if let Some(parts) = layout.problem.parts.as_ref().filter(|_| self.parts > 0) {
-            let units = layout.problem.units as f64;
-            let uses = parts.of(slot.model).iter().zip(&parts.totals);
-            let moved = |(deviation, (quantity, total)): (&f64, (&f64, &f64))| {
-                deviation + (units * quantity - total)
-            };
-            self.deviations.extend(parents.deviations(parent).iter().zip(uses).map(moved));
+            self.deviations.extend(parents.pushed(parent, parts.push(slot.model)));
         }
         new
     }

@@ -34,6 +34,9 @@ pub struct Beam<'a> {
     pub follow: &'a [Vec<Model>],
     /// Blurs the order of the states by about this much, differently for each seed.
     pub noise: (f64, u64),
+    /// The order counts a state's present excess this many more times, since it takes a while to
+    /// work off.
+    pub foresight: f64,
 }
 
 pub struct Pass {
@@ -45,7 +48,7 @@ pub struct Pass {
 
 impl Beam<'_> {
     pub fn max_width(layout: &Layout, excess: &Excess) -> usize {
-        (MAX_BYTES / (8 * layout.cells + 16 * excess.parts.len() + 256)).max(1)
+        (MAX_BYTES / (8 * layout.cells + 64 * excess.parts.len() + 256)).max(1)
     }
 
     pub fn run(&self, halt: &Halt) -> Pass {

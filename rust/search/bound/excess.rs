@@ -1,7 +1,7 @@
 //! The usage that the chains do not see: how a group's deviation is spread over its models, or
 //! all of U where it levels parts. It is counted position by position.
 
-use crate::model::Parts;
+use crate::model::{Parts, Quad};
 use crate::search::layout::{Lane, Layout};
 
 /// The floor for groups takes a sort of their models at each position; past this it is left at 0.
@@ -15,7 +15,7 @@ pub struct Excess {
     /// Energy for each unit of squared deviation, with deviations multiplied by D.
     pub weight: f64,
     /// D times each part's deviation after the frozen units.
-    pub parts: Vec<f64>,
+    pub parts: Vec<Quad>,
 }
 
 impl Excess {
@@ -49,17 +49,19 @@ impl Excess {
     fn add_parts(&mut self, layout: &Layout, parts: &Parts) {
         let problem = layout.problem;
         let units = problem.units as i64;
-        for (part, &total) in parts.totals.iter().enumerate() {
+        self.parts = vec![[0.0; 4]; parts.width()];
+        for part in 0..parts.count {
+            let push = |model| parts.push(model).as_flattened()[part] as i64;
             let quantity = |model| parts.of(model)[part] as i64;
             let mut deviation = 0;
             for &model in &problem.frozen {
-                deviation += units * quantity(model) - total as i64;
+                deviation += push(model);
                 self.frozen += (deviation as f64).powi(2);
             }
-            self.parts.push(deviation as f64);
+            self.parts.as_flattened_mut()[part] = deviation as f64;
             let differences = layout.slots.iter().map(|slot| quantity(slot.model) - quantity(0));
             let grid = units * differences.fold(0, gcd).max(1);
-            let drift = (units * quantity(0) - total as i64).rem_euclid(grid);
+            let drift = push(0).rem_euclid(grid);
             deviation = deviation.rem_euclid(grid);
             for floor in &mut self.after[layout.start - 1..problem.units] {
                 deviation += drift;

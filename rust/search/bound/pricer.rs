@@ -73,7 +73,7 @@ impl Hill for Smoothed<'_> {
     fn is_level(&self, slope: &[f64]) -> bool {
         let squares: f64 = slope[self.start..].iter().map(|slope| slope * slope).sum();
         let total = squares + self.budget_freedom * slope[0] * slope[0];
-        total <= knob("TOL", 3e-3).powi(2) * (slope.len() - self.start) as f64
+        total <= knob("TOL", 0.03).powi(2) * (slope.len() - self.start) as f64
     }
 }
 
@@ -85,7 +85,7 @@ impl<'a> Pricer<'a> {
         let length =
             |(chain, &runs): (_, &u32)| layout.lead(chain).left.div_ceil(runs.max(1)).max(1);
         let lots: Vec<u32> = layout.chains.iter().zip(&lots.runs).map(length).collect();
-        let softness = knob("E0", 0.4) * scale;
+        let softness = knob("E0", 0.3) * scale;
         // An error in the prices' slope shifts a rare model's units far.
         let leeway = |chain: &Chain| knob("LW", 0.01) * chain.curvature / chain.rate();
         let slacks: Vec<f64> =
@@ -219,7 +219,7 @@ fn prices_of(layout: &Layout, plan: &[Model]) -> Vec<f64> {
         let chain = &layout.chains[layout.lanes[lane].chain];
         let ideal = (chain.ideal(built[lane]) + chain.ideal(built[lane] + run.len() - 1)) / 2.0;
         let late = prices.len() as f64 + (run.len() - 1) as f64 / 2.0 - ideal;
-        let slope = knob("WARM", 1.0) * 2.0 * chain.curvature * chain.rate() * late;
+        let slope = knob("WARM", 0.0) * 2.0 * chain.curvature * chain.rate() * late;
         for _ in run {
             prices.push(price + slope / 2.0);
             price += slope;
