@@ -48,6 +48,16 @@ def test_a_choice_is_scored_on_runs_of_its_own(findings):
     assert row["evaluations_ratio"] == pytest.approx(statistics.mean(moves))
 
 
+def test_rd_sas_distance_has_the_standard_error_of_a_mean_of_means(findings):
+    shares = [
+        [rdsa.anneal(p, "rd-sa", s).energy / rdsa.problems.optimum(p.name).energy for s in range(4)]
+        for p in PROBLEMS
+    ]
+    error = (sum(map(statistics.variance, shares)) / 4) ** 0.5 / 2
+    assert error > 0
+    assert findings.rd_sa == pytest.approx((sum(map(sum, shares)) / 8 - 1, error))
+
+
 def test_ranks_are_of_the_mean_over_studies():
     trials = pl.DataFrame(
         {

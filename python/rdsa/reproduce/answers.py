@@ -88,6 +88,7 @@ def _pairs(findings: Findings) -> list[Block]:
 
 
 def _designs(findings: Findings) -> list[Block]:
+    above, error = findings.rd_sa
     columns = {
         "design": ("design", ""),
         "rule": ("rule", ""),
@@ -109,5 +110,6 @@ def _designs(findings: Findings) -> list[Block]:
         "distance from the optimum, and its moves over RD-SA's, are averaged over the problems.",
         Table("designs", "Means over the studies", extended.by_design(findings.choices), columns),
         Table("choices", "Every choice", findings.choices, {}),
-        f"On those seeds RD-SA itself ends {findings.rd_sa:.2%} above the optimum.",
+        f"On those seeds RD-SA itself ends {above:.2%} above the optimum, with a standard error of "
+        f"{error:.2%}.",
     ]

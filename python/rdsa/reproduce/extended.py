@@ -32,12 +32,12 @@ class Findings:
         choices: A row for each study and rule: ``design``, ``rule``, ``seed``, its ``runs`` and
             ``cost``, the ``code`` and ``annealer`` chosen, and on fresh seeds that annealer's
             ``above_optimum`` and ``evaluations_ratio`` to RD-SA, averaged over the problems.
-        rd_sa: RD-SA's own distance from the optimum, on the same seeds.
+        rd_sa: RD-SA's own distance from the optimum on the same seeds, and its standard error.
     """
 
     combinations: dict[str, pl.DataFrame]
     choices: pl.DataFrame
-    rd_sa: float
+    rd_sa: tuple[float, float]
 
 
 def investigate(names: Sequence[str], l9s: int, work: Work) -> Findings:
@@ -57,10 +57,14 @@ def investigate(names: Sequence[str], l9s: int, work: Work) -> Findings:
     means = measure(annealers, names, work, "The choices, on fresh seeds")
     moves = pl.col("evaluations_mean")
     own = moves.filter(pl.col("annealer") == repr(Annealer())).first().over("problem")
+    variance = (pl.col("energy_sd") / pl.col("optimum")) ** 2 / pl.col("runs")
     quality = (
         means.with_columns(evaluations_ratio=moves / own)
         .group_by("annealer", maintain_order=True)
-        .agg(pl.mean("above_optimum", "evaluations_ratio"))
+        .agg(
+            pl.mean("above_optimum", "evaluations_ratio"),
+            above_optimum_error=variance.sum().sqrt() / pl.len(),
+        )
     )
     columns = ["design", "rule", "seed", "runs", "cost", "code", "annealer"]
     choices = pl.DataFrame(rows, columns, schema_overrides={"seed": pl.UInt64}, orient="row")
@@ -73,7 +77,7 @@ def investigate(names: Sequence[str], l9s: int, work: Work) -> Findings:
             for scale in SCALES
         },
         choices=choices.join(quality, "annealer", maintain_order="left"),
-        rd_sa=quality["above_optimum"][0],
+        rd_sa=quality["above_optimum", "above_optimum_error"].row(0),
     )
 
 

@@ -17,6 +17,7 @@ _HEIGHT = 12
 _STEP = 3
 _PANEL = 2 * _STEP + 4
 _BETWEEN = " " * 3
+_PERCENTS = (0, 1, 2, 5, 10, 20, 50, 100)
 _COOLING = {"C1": "o", "C2": "s", "C3": "^"}
 _STOPPING = {"D1": "#009e73", "D2": "#0072b2", "D3": "#e69f00"}
 
@@ -87,7 +88,8 @@ def scatter(trials: pl.DataFrame) -> Figure:
     )
     axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-    axes.yaxis.set_major_formatter("{x:g}%")
+    axes.set_yticks(_PERCENTS, [f"{percent}%" for percent in _PERCENTS])
+    axes.set_ylim(-0.2, 1.4 * max(1, *points["excess"]))
     axes.set_xlabel("sequences tried")
     axes.set_ylabel("energy above the best combination's")
     axes.set_title("All 81 combinations: root mean squares of the raw responses", loc="left")

@@ -85,7 +85,7 @@ def rerun(fresh: Experiment, corrected: Experiment, runs: pl.DataFrame) -> Secti
         means = ours.select("factor", "level", "mean", published_mean=theirs["mean"])
         blocks += [
             Picture(f"figure-{number}", f"{title} (@ is best)", draw, figures.sketch(tables)),
-            Table(f"figure-{number}", title, means, {}),
+            Table(f"figure-{number}", "Its level means", means, {}),
         ]
     agrees = "which is" if fresh.choice == published.CHOICE else "not"
     blocks.append(f"In our runs, {_selection(fresh)}, {agrees} the paper's {published.CHOICE}.")
