@@ -95,5 +95,5 @@ def scatter(trials: pl.DataFrame) -> Figure:
     axes.set_title("All 81 combinations: root mean squares of the raw responses", loc="left")
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(frameon=False, loc="outside center right")
+    figure.legend(frameon=False, loc="outside right center")
     return figure
