@@ -99,9 +99,19 @@ impl<'a, L: Ledger, const PLAIN: bool> Chain<'a, L, PLAIN> {
         let mut random = self.random.clone();
         let (mut tried, mut not_uphill) = (0, 0);
         while tried < count && !self.halt.raised() {
-            tried += 1;
-            let step = propose(&self.state, &mut random);
-            let Some(change) = self.state.quote(step, ceiling) else { continue };
+            // When cold, nearly every move is hopeless. This loop writes no memory, so what it
+            // reads stays in registers.
+            let stop = count.min(tried + 128);
+            let hopeful = loop {
+                tried += 1;
+                let step = propose(&self.state, &mut random);
+                if let Some(change) = self.state.quote(step, ceiling) {
+                    break Some((step, change));
+                } else if tried == stop {
+                    break None;
+                }
+            };
+            let Some((step, change)) = hopeful else { continue };
             if change.energy > 0.0 {
                 let chance = (-change.energy * coldness).exp();
                 tally.uphill_chance += chance;

@@ -31,19 +31,32 @@ pub fn swap<L: Ledger, const PLAIN: bool>(
     random: &mut Random,
     reach: Option<usize>,
 ) -> Move {
-    let (mut p, mut q) = (0, 0);
-    for _ in 0..64 {
-        (p, q) = positions(state.free(), random, reach);
+    let mut tries = 0;
+    let (p, q) = loop {
+        let (p, q) = positions(state.free(), random, reach);
         if state.model_at(p) != state.model_at(q) {
-            return Move::swap(p, q);
+            break (p, q);
         }
-    }
-    // One model holds nearly every position, so looking for another beats drawing on.
+        tries += 1;
+        if tries == 64 {
+            break nearest_unlike(state, p, q);
+        }
+    };
+    Move::swap(p, q)
+}
+
+/// Where one model holds nearly every position, looking for another beats drawing on.
+#[cold]
+fn nearest_unlike<L: Ledger, const PLAIN: bool>(
+    state: &State<'_, L, PLAIN>,
+    p: usize,
+    q: usize,
+) -> (usize, usize) {
     let other = (q..state.free().end)
         .chain(state.free().rev())
         .find(|&k| state.model_at(k) != state.model_at(p))
         .expect("two models are free");
-    Move::swap(p.min(other), p.max(other))
+    (p.min(other), p.max(other))
 }
 
 #[inline(always)]

@@ -141,14 +141,19 @@ impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
     /// `ceiling`.
     #[inline(always)]
     pub fn quote(&mut self, step: Move, ceiling: f64) -> Option<Change> {
-        let (setups, setup_cost) = match step.as_swap() {
-            Some((p, q)) if PLAIN => {
-                let setups = self.plain_swap_setups(p, q);
-                (setups, f64::from(setups))
+        let (setups, setup_cost, usage);
+        if let Some((p, q)) = step.as_swap().filter(|_| PLAIN) {
+            usage = self.quote_weight * self.ledger.quote(&self.units, step);
+            // A swap saves four setups at most.
+            if usage > ceiling + 4.0 * self.problem.setup_weight {
+                return None;
             }
-            _ => self.setup_change(step)?,
-        };
-        let usage = self.quote_weight * self.ledger.quote(&self.units, step);
+            setups = self.plain_swap_setups(p, q);
+            setup_cost = f64::from(setups);
+        } else {
+            (setups, setup_cost) = self.setup_change(step)?;
+            usage = self.quote_weight * self.ledger.quote(&self.units, step);
+        }
         let energy = net(self.problem.setup_weight * setup_cost, usage);
         let allowed = energy <= ceiling && (PLAIN || !self.limits_runs || self.keeps_runs(step));
         allowed.then_some(Change { energy, setups, setup_cost })

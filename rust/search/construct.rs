@@ -37,8 +37,7 @@ struct Builder<'a> {
 #[multiversion(targets("x86_64+avx2"))]
 fn most_behind(slopes: &[f64], offsets: &[f64], position: f64) -> usize {
     const BLOCK: usize = 16;
-    let mut best = [(f64::NEG_INFINITY, 0.0); BLOCK];
-    let (mut lags, mut blocks) = (best.map(|b| b.0), best.map(|b| b.1));
+    let (mut lags, mut blocks) = ([f64::NEG_INFINITY; BLOCK], [0.0; BLOCK]);
     for (block, (slopes, offsets)) in slopes.chunks(BLOCK).zip(offsets.chunks(BLOCK)).enumerate() {
         for (k, (slope, offset)) in slopes.iter().zip(offsets).enumerate() {
             let lag = slope * position + offset;
@@ -46,9 +45,8 @@ fn most_behind(slopes: &[f64], offsets: &[f64], position: f64) -> usize {
             lags[k] = if lag > lags[k] { lag } else { lags[k] };
         }
     }
-    best = std::array::from_fn(|k| (lags[k], blocks[k]));
-    let k = (1..BLOCK).fold(0, |top, k| if best[k].0 > best[top].0 { k } else { top });
-    best[k].1 as usize * BLOCK + k
+    let k = (1..BLOCK).fold(0, |top, k| if lags[k] > lags[top] { k } else { top });
+    blocks[k] as usize * BLOCK + k
 }
 
 impl<'a> Builder<'a> {
@@ -60,7 +58,7 @@ impl<'a> Builder<'a> {
             let ideal = |rank| (f64::from(rank) + 0.5) / f64::from(demand);
             units.extend((demand - slot.left..demand).map(|rank| (ideal(rank), slot)));
         }
-        if layout.cells > layout.lanes.len() {
+        if layout.has_shared_lanes() {
             units.sort_by(|a, b| b.0.total_cmp(&a.0));
         }
         let count = layout.lanes.len();

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::Options;
 
 /// The default work for a day's production.
-const DAY_WORK: f64 = 1.8e9;
+const DAY_WORK: f64 = 1.6e9;
 const DAY_UNITS: f64 = 1200.0;
 
 pub struct Effort {
@@ -17,11 +17,12 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// Less than a day's `units` get less work in proportion, down to a quarter; more get more,
-    /// by the square root.
+    /// Half a day's `units` or fewer get a third of a day's work, so that replanning is quick. More
+    /// than a day's get more, by the square root.
     pub fn new(options: &Options, units: usize) -> Self {
         let days = units as f64 / DAY_UNITS;
-        let allowed = options.effort * DAY_WORK * days.min(days.sqrt()).clamp(0.25, 5.0);
+        let allowed =
+            options.effort * DAY_WORK * (days * days.sqrt()).min(days.sqrt()).clamp(1.0 / 3.0, 5.0);
         Self { spent: 0.0, allowed, started: Instant::now(), deadline: options.deadline }
     }
 

@@ -252,6 +252,29 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// The number of positions after the frozen ones.
+    pub fn free(&self) -> usize {
+        self.problem.units + 1 - self.start
+    }
+
+    /// Whether some lane holds several models.
+    #[inline(always)]
+    pub fn has_shared_lanes(&self) -> bool {
+        self.cells > self.lanes.len()
+    }
+
+    /// Whether the energy holds the paper's U, which the chains can then bound.
+    #[inline(always)]
+    pub fn levels_models(&self) -> bool {
+        self.chains[0].curvature > 0.0
+    }
+
+    /// The most of the budget that a lane's cheapest setup uses.
+    pub fn dearest_toll(&self) -> f64 {
+        let tolls = self.lanes.iter().map(|lane| self.toll(1, lane.entry));
+        tolls.filter(|toll| toll.is_finite()).fold(0.0, f64::max)
+    }
+
     pub fn lane_of(&self, model: Model) -> usize {
         self.slots[self.slot_of[model as usize]].lane
     }

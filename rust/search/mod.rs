@@ -1,6 +1,7 @@
 //! The default solver: a plan at once, then a rising bound and better plans until they meet or
 //! the effort is spent.
 
+mod assignment;
 mod beam;
 mod bound;
 mod construct;
@@ -16,7 +17,6 @@ mod tests;
 
 use std::time::Instant;
 
-use effort::Effort;
 use layout::Layout;
 pub use record::Gauge;
 use record::Record;
@@ -36,6 +36,19 @@ pub fn knob(name: &str, default: f64) -> f64 {
             .collect()
     });
     all.iter().find(|(k, _)| k == name).map_or(default, |kv| kv.1)
+}
+
+fn log(record: &Record, effort: &effort::Effort, width: f64, anneal: f64) {
+    if knob("V", 0.0) > 0.0 {
+        eprintln!(
+            "{:.4} {:.4} w {width:.0} a {:.3} work {:.3} at {:?}",
+            record.energy,
+            record.lower_bound(),
+            anneal * 1e-9,
+            effort.spent * 1e-9,
+            effort.started.elapsed()
+        );
+    }
 }
 
 #[derive(Clone, Default)]
@@ -76,8 +89,7 @@ pub fn solve(problem: &Problem, options: &Options, halt: &Halt, gauge: &Gauge) -
     options.start.iter().for_each(|plan| record.offer(plan));
     match Layout::new(problem) {
         Some(layout) if layout.start <= problem.units => {
-            let effort = Effort::new(options, problem.units + 1 - layout.start);
-            Schedule::run(&layout, &mut record, effort, options, halt);
+            Schedule::run(&layout, &mut record, options, halt);
         }
         decided => {
             decided.inspect(|_| record.offer(&problem.frozen));

@@ -103,15 +103,15 @@ impl WithState for Spell<'_> {
                 let ceiling = temperature * f64::from(thresholds[random.below(thresholds.len())]);
                 let span = step.span().len();
                 spent += match (parts, step.as_swap()) {
-                    (Some(parts), Some(_)) => 90 + 3 * parts,
-                    (Some(parts), None) => 130 + 3 * parts + span / 2,
-                    (None, Some(_)) => 70,
-                    (None, None) => 100 + 20 * span,
+                    (Some(parts), Some(_)) => 130 + 3 * parts,
+                    (Some(parts), None) => 200 + 3 * parts + span / 2,
+                    (None, Some(_)) => 120,
+                    (None, None) => 160 + 30 * span,
                 };
                 if let Some(change) = state.quote(step, ceiling) {
                     state.make(step, change);
                     arm.stirred += change.energy.abs();
-                    spent += 200 + parts.map_or(20 * span, |parts| (6 * span + 20) * parts);
+                    spent += 300 + parts.map_or(30 * span, |parts| (6 * span + 20) * parts);
                 }
             }
             arm.work += spent as f64;
@@ -119,6 +119,21 @@ impl WithState for Spell<'_> {
         }
         state.sequence().to_vec()
     }
+}
+
+/// The first and last temperature for annealing `plan`. `scale` is the energy for each unit that
+/// a plan can influence. A `gentle` start keeps the plan's runs much as they are.
+pub fn temperatures(problem: &Problem, plan: &[Model], scale: f64, gentle: bool) -> (f64, f64) {
+    let score = problem.score(plan);
+    let setup = problem.setup_weight * score.setup_cost / f64::from(score.setups.max(1));
+    let usage = problem.usage_weight * problem.usage(&score) / problem.units as f64;
+    let (hot, fine) = match problem.parts {
+        _ if usage == 0.0 => (0.5 * setup, setup),
+        Some(_) => ((0.6 * usage).max(0.35 * setup), usage),
+        None => (0.5 * scale, scale.min(usage)),
+    };
+    let hottest = if gentle { 0.3 * hot } else { hot }.max(f64::MIN_POSITIVE);
+    (hottest, hottest.min(0.06 * fine))
 }
 
 /// Cools `plan`, which must keep the rules, from `hottest` to `coldest` on two threads that each do `work`.

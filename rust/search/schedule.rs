@@ -2,21 +2,22 @@
 
 use rayon::prelude::*;
 
+use super::Options;
+use super::assignment::most_level;
 use super::beam::Beam;
 use super::bound::{Excess, Lots, Pricer};
 use super::construct::construct;
 use super::effort::Effort;
 use super::layout::Layout;
 use super::outlook::least_setup_cost;
-use super::polish::polish;
+use super::polish::{polish, temperatures};
 use super::record::Record;
 use super::repair::repair;
-use super::{Options, knob};
 use crate::halt::Halt;
 use crate::model::Model;
 use crate::random::Random;
 
-/// Each pass of a method gets this much more work than its last.
+/// Each turn of a method gets this much more work than its last.
 const GROWTH: f64 = 4.0;
 
 /// What one of the two ways to improve the plan has had.
@@ -38,28 +39,27 @@ pub struct Schedule<'a, 'r> {
     excess: Excess,
     /// The energy that neither the chains' paths nor their prices hold.
     fixed: f64,
+    /// The energy of the fewest setups that a plan can make.
+    least_setups: f64,
     /// A plan that keeps every rule, but perhaps for forbidden changes and the cap on their cost.
     sketch: Vec<Model>,
     /// The energy for each unit that a plan can influence.
     scale: f64,
     pricer: Option<Pricer<'a>>,
+    searching: Account,
+    annealing: Account,
     /// The work that a pass takes for each unit of width.
     width_work: f64,
     /// The plans of the last passes, to be crossed with the best.
     rivals: Vec<Vec<Model>>,
-    /// Whether the best plan is the search's own work, whose shape annealing should then keep.
+    /// Whether the search has outdone annealing, which should then keep the plan's shape.
     searched: bool,
 }
 
 impl<'a, 'r> Schedule<'a, 'r> {
-    pub fn run(
-        layout: &'a Layout,
-        record: &'a mut Record<'r>,
-        effort: Effort,
-        options: &Options,
-        halt: &'a Halt,
-    ) {
+    pub fn run(layout: &'a Layout, record: &'a mut Record<'r>, options: &Options, halt: &'a Halt) {
         let problem = layout.problem;
+        let mut effort = Effort::new(options, layout.free());
         let Some(setup_cost) = least_setup_cost(layout) else {
             return record.raise(f64::INFINITY, 0.0);
         };
@@ -73,8 +73,8 @@ impl<'a, 'r> Schedule<'a, 'r> {
         let fixed = layout.sunk() + excess.frozen + excess.after[layout.start - 1];
         let lots = Lots::new(layout, |chain| chain.curvature);
         record.raise(fixed + lots.cost.max(problem.setup_weight * setup_cost), 0.0);
+        effort.spent += (layout.free() * (200 + layout.slots.len() / 2)) as f64;
 
-        let free = (problem.units + 1 - layout.start) as f64;
         let worth = layout.budget.map_or(0.0, |budget| budget.left * level.budget_price);
         let mut schedule = Self {
             layout,
@@ -85,21 +85,22 @@ impl<'a, 'r> Schedule<'a, 'r> {
             any_plan: options.any_plan,
             excess,
             fixed,
+            least_setups: problem.setup_weight * (layout.spent.1 + setup_cost),
             sketch,
-            scale: (level.cost + worth).max(0.0) / free + 0.3 * problem.usage_weight,
+            scale: (level.cost + worth).max(0.0) / layout.free() as f64
+                + 0.3 * problem.usage_weight,
             pricer: None,
-            width_work: free * (400 + 60 * layout.slots.len()) as f64,
+            searching: Account::default(),
+            annealing: Account::default(),
+            width_work: (layout.free() * (400 + 60 * layout.slots.len())) as f64,
             rivals: Vec::new(),
             searched: false,
         };
-        if !schedule.is_done() && schedule.has_curvature() {
-            schedule.pricer = Pricer::new(layout, &lots, &schedule.sketch, schedule.scale);
+        if !schedule.is_done() && layout.levels_models() {
+            let Self { sketch, scale, effort, .. } = &schedule;
+            schedule.pricer = Pricer::new(layout, &lots, sketch, *scale, effort.total(), halt);
         }
         schedule.work();
-    }
-
-    fn has_curvature(&self) -> bool {
-        self.layout.chains[0].curvature > 0.0
     }
 
     fn is_done(&self) -> bool {
@@ -109,106 +110,107 @@ impl<'a, 'r> Schedule<'a, 'r> {
             || (self.any_plan && self.record.plan.is_some())
     }
 
-    fn log(&self, what: &str) {
-        if knob("V", 0.0) > 0.0 {
-            eprintln!(
-                "{what:22} {:.4} {:.4} work {:.3} at {:?}",
-                self.record.energy,
-                self.record.lower_bound(),
-                self.effort.spent * 1e-9,
-                self.effort.started.elapsed()
-            );
-        }
+    /// Whether the ranks see all of the usage, so that the search needs no help from annealing.
+    fn is_guided(&self) -> bool {
+        self.pricer.is_some() && !self.layout.has_shared_lanes()
     }
 
     fn work(&mut self) {
-        let (mut searching, mut annealing) = (Account::default(), Account::default());
-        self.log("start");
+        let (layout, problem) = (self.layout, self.layout.problem);
+        let is_assignment = problem.setup_weight == 0.0 && problem.line.is_plain();
+        let mut should_assign =
+            layout.levels_models() && (is_assignment || layout.has_shared_lanes());
+        let pricing_share = if should_assign { 0.1 } else { 0.45 };
         let mut pricing = 0.0;
         while !self.is_done() {
-            let before = self.effort.spent;
-            let hungry = pricing < knob("PS", 0.45) * self.effort.total()
-                && (pricing < 3.0 * (before - pricing) + 1e7
-                    || searching.spent > 0.0 && pricing < 5.0 * before);
-            if hungry
-                && self.pricer.as_ref().is_some_and(|pricer| {
-                    pricer.can_gain(self.record.energy - self.record.lower_bound())
-                })
-            {
-                self.price();
-                let stage = self.effort.spent - before;
-                pricing += stage;
+            super::log(
+                self.record,
+                &self.effort,
+                self.searching.last / self.width_work,
+                self.annealing.last,
+            );
+            let gap = self.record.energy - self.record.lower_bound();
+            let can_gain = self.pricer.as_ref().is_some_and(|pricer| pricer.can_gain(gap));
+            if can_gain && pricing < pricing_share * self.effort.total() {
+                pricing += self.price();
                 // A narrow pass keeps the plan abreast of the bound, and often proves it.
-                let due = knob("QB", 0.1) * pricing - searching.spent;
-                if !self.is_done() && due >= self.width_work && due >= searching.last {
-                    self.search(due, &mut searching);
+                let due = 0.2 * pricing - self.searching.spent;
+                if !self.is_done() && due >= self.width_work.max(self.searching.last) {
+                    self.search(due);
                 }
-                continue;
-            }
-            let share = self.annealing_share(&searching, &annealing);
-            if share < 1.0 && annealing.spent * (1.0 - share) >= searching.spent * share {
-                let work = self.effort.grant(
-                    (knob("GR", GROWTH) * searching.last)
-                        .clamp(self.width_work, self.width_work * knob("MW", 1e9)),
-                );
-                self.search(work, &mut searching);
+            } else if std::mem::take(&mut should_assign) {
+                self.assign(if is_assignment { 0.7 } else { 0.2 });
+            } else if self.is_turn_of_search() {
+                self.search(self.effort.grant((GROWTH * self.searching.last).max(self.width_work)));
             } else {
-                let least = 2e4 * (self.layout.problem.units + 1 - self.layout.start) as f64;
-                let work =
-                    self.effort.grant((GROWTH * annealing.last).max(least * knob("AL", 0.5)));
-                self.anneal(work, &mut annealing);
+                let least = 1e4 * layout.free() as f64;
+                self.anneal(self.effort.grant((GROWTH * self.annealing.last).max(least)));
             }
         }
     }
 
-    /// The share of the plan's effort that should go to annealing rather than the layered search.
-    fn annealing_share(&self, searching: &Account, annealing: &Account) -> f64 {
-        let layout = self.layout;
-        let states: f64 = layout.slots.iter().map(|slot| f64::from(slot.left + 1).ln()).sum();
-        if (self.has_curvature() && self.pricer.is_none())
-            || self.width_work > self.effort.total() / 2.0
-        {
-            1.0
-        } else if self.record.plan.is_none() {
-            0.5
-        } else if states < 15.0 {
-            0.1
-        } else if self.pricer.is_none() || layout.cells > layout.lanes.len() {
-            if searching.spent + annealing.spent < 0.15 * self.effort.total() {
-                0.5
-            } else if searching.reached < knob("RC", 1.0) * annealing.reached {
-                0.3
-            } else {
-                0.9
-            }
-        } else {
-            knob("AS", 0.0)
-        }
+    fn is_turn_of_search(&self) -> bool {
+        let (searching, annealing) = (&self.searching, &self.annealing);
+        let log_states: f64 = self.layout.slots.iter().map(|s| f64::from(s.left + 1).ln()).sum();
+        let is_close = self.record.lower_bound() > 0.98 * self.record.energy;
+        let share = match &self.pricer {
+            None if self.layout.levels_models() => return false,
+            _ if self.width_work > self.effort.total() / 4.0 => return false,
+            _ if self.record.plan.is_none() => 0.5,
+            _ if self.is_guided() && is_close && self.layout.budget.is_none() => return true,
+            // There may be few enough states to go through them all.
+            _ if log_states < 15.0 || (self.is_guided() && is_close) => 0.95,
+            _ if searching.spent + annealing.spent < 0.15 * self.effort.total() => 0.5,
+            _ if searching.reached < annealing.reached => 0.7,
+            _ => 0.1,
+        };
+        searching.spent * (1.0 - share) <= annealing.spent * share
     }
 
-    fn price(&mut self) {
-        let Some(pricer) = &mut self.pricer else { return };
+    fn price(&mut self) -> f64 {
+        let Some(pricer) = &mut self.pricer else { return 0.0 };
         let plan = self.record.plan.as_ref().unwrap_or(&self.sketch);
-        self.effort.spent +=
-            pricer.advance(plan, self.effort.total() * knob("SW", 0.06), self.halt);
+        let work = pricer.advance(plan, 0.06 * self.effort.total());
+        self.effort.spent += work;
         self.record.raise(self.fixed + pricer.table.bound(), pricer.table.magnitude());
-        self.log("price");
+        work
     }
 
-    /// Two passes side by side, of `work` each. The second is blurred, to find other plans.
-    fn search(&mut self, work: f64, account: &mut Account) {
-        let (layout, line) = (self.layout, &self.layout.problem.line);
+    /// No plan is more level than the best assignment, or has fewer than the fewest setups.
+    fn assign(&mut self, share: f64) {
+        let problem = self.layout.problem;
+        let table = self.pricer.as_ref().filter(|_| self.is_guided()).map(|pricer| &pricer.table);
+        let guess =
+            |at: usize| table.map_or(0.0, |table| table.prices()[at] / problem.usage_weight);
+        let (plan, work) = most_level(problem, guess, share * self.effort.left(), self.halt);
+        self.effort.spent += work;
+        if let Some(plan) = plan {
+            self.record.offer(&plan);
+            let usage = problem.usage_weight * problem.usage(&problem.score(&plan));
+            let exact = problem.setup_weight == 0.0 && self.record.energy <= usage;
+            self.record.raise(if exact { f64::INFINITY } else { usage + self.least_setups }, 0.0);
+        }
+    }
+
+    /// Two passes side by side, of `work` each, which order their states differently.
+    fn search(&mut self, work: f64) {
+        let (layout, problem) = (self.layout, self.layout.problem);
         let widest = Beam::max_width(layout, &self.excess);
         let width = ((work / self.width_work) as usize).clamp(1, widest);
         let mut follow = std::mem::take(&mut self.rivals);
         follow.extend(self.record.plan.clone());
         // Read backwards a plan has the same usage, so parts of its mirror image may serve.
-        if layout.start == 1 && line.previous.is_none() && line.changeovers.is_none() {
+        if layout.start == 1
+            && problem.line.previous.is_none()
+            && problem.line.changeovers.is_none()
+        {
             follow.extend(self.record.plan.iter().map(|plan| plan.iter().rev().copied().collect()));
         }
         let table = self.pricer.as_ref().map(|pricer| &pricer.table);
         let magnitude = table.map_or(0.0, |table| table.magnitude());
-        let beam = Beam {
+        // A pass that is no wider than the last must differ from it in some other way.
+        let repeats = width as f64 * self.width_work <= 1.1 * self.searching.last;
+        let first = Beam {
             layout,
             excess: &self.excess,
             table,
@@ -216,82 +218,53 @@ impl<'a, 'r> Schedule<'a, 'r> {
             width,
             ceiling: self.record.ceiling(magnitude),
             follow: &follow,
-            noise: (0.0, 0),
-            foresight: knob("F1", 0.0),
+            noise: if repeats { 0.1 * self.scale } else { 0.0 },
+            seed: self.random.word(),
+            foresight: 0.0,
         };
-        let repeated = width == widest && account.last >= 0.9 * width as f64 * self.width_work;
-        let blurs = [if repeated || knob("MW", 1e9) < 1e9 { 0.5 } else { 0.0 }, 1.0];
-        let noises = blurs.map(|blur| (blur * knob("NZ", 0.3) * self.scale, self.random.word()));
-        let mut beams = noises.map(|noise| Beam { noise, ..beam });
-        let blind = table.is_none() || layout.cells > layout.lanes.len();
-        if blind {
-            beams[1] = Beam {
-                follow: &[],
-                ceiling: f64::INFINITY,
-                foresight: knob("F2", 1.0),
-                noise: (noises[0].0, noises[1].1),
-                ..beam
-            };
+        let mut second = Beam { seed: self.random.word(), ..first };
+        if self.is_guided() {
+            second.noise = 0.25 * self.scale;
+        } else {
+            // On its own, so that it shows what the search can do without annealing.
+            second = Beam { follow: &[], ceiling: f64::INFINITY, foresight: 3.0, ..second };
         }
-        let passes: Vec<_> = beams.par_iter().map(|beam| beam.run(self.halt)).collect();
-        let energy = |plan: &Vec<Model>| layout.problem.energy(&layout.problem.score(plan));
+        let passes: Vec<_> = [first, second].par_iter().map(|beam| beam.run(self.halt)).collect();
+
+        let energy = |plan: &Vec<Model>| problem.energy(&problem.score(plan));
         let reached = passes[1].plan.as_ref().map_or(f64::INFINITY, energy);
-        let before = self.record.energy;
-        let mut done = passes[0].work.max(passes[1].work);
-        self.width_work = (done / width as f64).max(self.width_work / 16.0);
+        self.searched |= reached < self.record.energy;
         self.rivals = passes.iter().filter_map(|pass| pass.plan.clone()).collect();
         self.rivals.iter().for_each(|plan| self.record.offer(plan));
         passes.iter().for_each(|pass| self.record.raise(pass.missed, magnitude));
+        let mut done = passes[0].work.max(passes[1].work) + 1e4;
+        self.width_work = (done / width as f64).max(self.width_work / 16.0);
         if width > 32 && self.rivals.len() > 1 && !self.record.is_settled() {
-            let crossed = Beam { width: 2, follow: &self.rivals, ..beam }.run(self.halt);
+            let crossed = Beam { width: 2, follow: &self.rivals, ..first }.run(self.halt);
             crossed.plan.iter().for_each(|plan| self.record.offer(plan));
             done += crossed.work;
         }
-        self.effort.spent += done + 1e4;
-        *account = Account {
-            spent: account.spent + done + 1e4,
-            last: width as f64 * self.width_work,
-            reached,
-        };
-        self.searched |= self.record.energy < before && blind && reached < before;
-        self.log(&format!("search {width} {reached:.1}"));
+        self.effort.spent += done;
+        let last = width as f64 * self.width_work;
+        self.searching = Account { spent: self.searching.spent + done, last, reached };
     }
 
-    fn anneal(&mut self, work: f64, account: &mut Account) {
+    fn anneal(&mut self, work: f64) {
         let (problem, halt) = (self.layout.problem, self.halt);
-        let (mut hottest, mut reached) = (0.0, f64::INFINITY);
+        let gentle = self.searched && (self.is_guided() || self.annealing.spent > 0.0);
+        let mut reached = f64::INFINITY;
         if let Some(plan) = self.record.plan.clone() {
-            let score = problem.score(&plan);
-            let setup = problem.setup_weight * score.setup_cost / f64::from(score.setups.max(1));
-            let usage = problem.usage_weight * problem.usage(&score) / problem.units as f64;
-            let (hot, fine) = match problem.parts {
-                _ if usage == 0.0 => (0.5 * setup, setup),
-                Some(_) => ((knob("T0", 0.6) * usage).max(knob("TW", 0.4) * setup), usage),
-                None => (knob("T0", 0.5) * self.scale, self.scale.min(usage)),
-            };
-            let gentle = self.searched && account.spent > 0.0;
-            hottest = if gentle { hot * knob("TG", 0.3) } else { hot };
-            self.searched &= gentle;
-            polish(
-                problem,
-                &plan,
-                (hottest, hottest.min(knob("TE", 0.06) * fine)),
-                work,
-                &mut self.random,
-                halt,
-                |plan| {
-                    reached = reached.min(problem.energy(&problem.score(plan)));
-                    self.record.offer(plan);
-                },
-            );
-            if gentle {
-                reached = account.reached;
-            }
+            let temperatures = temperatures(problem, &plan, self.scale, gentle);
+            polish(problem, &plan, temperatures, work, &mut self.random, halt, |plan| {
+                reached = reached.min(problem.energy(&problem.score(plan)));
+                self.record.offer(plan);
+            });
         } else {
             repair(problem, &self.sketch, work, &mut self.random, self.record, halt);
         }
+        self.searched = gentle;
         self.effort.spent += work;
-        *account = Account { spent: account.spent + work, last: work, reached };
-        self.log(&format!("anneal {hottest:.3} {reached:.1}"));
+        let reached = if gentle { self.annealing.reached } else { reached };
+        self.annealing = Account { spent: self.annealing.spent + work, last: work, reached };
     }
 }

@@ -53,6 +53,18 @@ impl<C: Counts> ModelLedger<C> {
         2 * self.units * (m + lead) + skew * m * (p + q - 1) as i64
     }
 
+    /// D·ΔU of reversing `a..d`, in time linear in the number of models. Each deviation y inside
+    /// becomes v − y, with v the sum of those at the two ends.
+    fn reversal_change(&self, a: usize, d: usize) -> f64 {
+        let (inner, ends) = ((d - a - 1) as i64, (a + d - 2) as i64);
+        let of_model = |(model, &demand): (Model, &i64)| {
+            let built = self.counts.count(model, a - 1) + self.counts.count(model, d - 1);
+            let v = self.units * built - demand * ends;
+            i128::from(v) * i128::from(inner * built - 2 * self.counts.area(model, a, d - 1))
+        };
+        (0..).zip(&self.demand).map(of_model).sum::<i128>() as f64
+    }
+
     /// D·ΔU of any move, from the unit-by-unit form of U, in time linear in its span.
     fn window_change(&mut self, sequence: &[Model], step: Move) -> i128 {
         let term = |model: Model, rank: i64, position: usize| {
@@ -84,9 +96,10 @@ impl<C: Counts> ModelLedger<C> {
 impl<C: Counts> Ledger for ModelLedger<C> {
     #[inline(always)]
     fn quote(&mut self, sequence: &[Model], step: Move) -> f64 {
-        match step.as_swap() {
-            Some((p, q)) => self.swap_change(sequence[p], sequence[q], p, q) as f64,
-            None => self.window_change(sequence, step) as f64,
+        match (step.as_swap(), step) {
+            (Some((p, q)), _) => self.swap_change(sequence[p], sequence[q], p, q) as f64,
+            (_, Move::Reverse { a, d }) if d - a > self.demand.len() => self.reversal_change(a, d),
+            _ => self.window_change(sequence, step) as f64,
         }
     }
 

@@ -5,8 +5,11 @@ use multiversion::multiversion;
 use super::models::Counts;
 use crate::model::{Model, Problem};
 
+const CHUNK: usize = 16;
+
 pub struct Table {
-    /// Entry k of row i is the sum of x_ij over j < k, for k in `0..=D + 1`.
+    /// Entry k of row i is the sum of x_ij over j < k, for k in `0..=D + 1`. Each row is padded by
+    /// a chunk, so that updates need no scalar tail.
     sums: Vec<i32>,
     stride: usize,
 }
@@ -26,16 +29,19 @@ impl Table {
 /// Moves 1, 2, …, `span`, `span`, … from one row to the other.
 #[multiversion(targets("x86_64+avx2"))]
 fn transfer_ramp(from: &mut [i32], to: &mut [i32], span: i32) {
-    for (k, (from, to)) in (1..).zip(from.iter_mut().zip(to)) {
-        let amount = span.min(k);
-        *from -= amount;
-        *to += amount;
+    let mut ramp: [i32; CHUNK] = std::array::from_fn(|k| k as i32 + 1);
+    for (from, to) in from.as_chunks_mut::<CHUNK>().0.iter_mut().zip(to.as_chunks_mut::<CHUNK>().0)
+    {
+        let amounts = ramp.map(|k| span.min(k));
+        *from = std::array::from_fn(|k| from[k].wrapping_sub(amounts[k]));
+        *to = std::array::from_fn(|k| to[k].wrapping_add(amounts[k]));
+        ramp = ramp.map(|k| k + CHUNK as i32);
     }
 }
 
 impl Counts for Table {
     fn new(problem: &Problem, sequence: &[Model]) -> Self {
-        let stride = problem.units + 2;
+        let stride = problem.units + 2 + CHUNK;
         let mut table = Self { sums: vec![0; stride * problem.models()], stride };
         table.rewrite(1, sequence, &Vec::from_iter(0..problem.models() as Model));
         table
@@ -48,7 +54,8 @@ impl Counts for Table {
 
     #[inline(always)]
     fn area(&self, model: Model, p: usize, q: usize) -> i64 {
-        i64::from(self.sums[self.row(model) + q] - self.sums[self.row(model) + p])
+        let row = &self.sums[self.row(model)..][..self.stride];
+        i64::from(row[q] - row[p])
     }
 
     #[inline(always)]
@@ -70,7 +77,7 @@ impl Counts for Table {
                 sum += count;
                 *entry = sum;
             }
-            after.iter_mut().for_each(|entry| *entry += sum - old_end);
+            after.iter_mut().for_each(|entry| *entry = entry.wrapping_add(sum - old_end));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Beam;
 use super::layer::{ANY, Candidate, Layer, ROOT, Sink, State, Step};
-use crate::model::{Parts, UNLIMITED};
+use crate::model::UNLIMITED;
 use crate::search::bound::Table;
 use crate::search::layout::{Layout, Opening};
 use crate::search::outlook::{Outlook, Runs};
@@ -159,7 +159,7 @@ impl<'a> Expander<'a> {
             base += waiting + table.prices_after[position] - table.budget_worth();
             base += self.budget_price * layout.toll(state.setups, state.spent);
         }
-        let scatter = self.scatter(counts, position);
+        let scatter = self.beam.scatter(counts, position);
         base += scatter;
         let mut outlook = Outlook::default();
         if self.counts_runs {
@@ -168,7 +168,8 @@ impl<'a> Expander<'a> {
             }
             outlook = Outlook::new(layout, &self.runs);
         }
-        self.work += 20 + layout.cells + built.len() * if self.counts_runs { 12 } else { 2 };
+        self.work += 30 + built.len() * if self.counts_runs { 18 } else { 4 };
+        self.work += if self.beam.has_scatter() { 10 * layout.cells } else { 0 };
 
         let family = Family { layer, parent, position, base, scatter, outlook };
         let repeats = |lane: usize| layout.lanes[lane].twin && built[lane] == built[lane - 1];
@@ -180,7 +181,7 @@ impl<'a> Expander<'a> {
             return;
         }
         // Entering a lane costs at least its entry, which rules out most of them at a glance.
-        let glance = state.last != ROOT && urgent.is_none() && !self.has_scatter();
+        let glance = state.last != ROOT && urgent.is_none() && !self.beam.has_scatter();
         let mut room = if glance { candidates.limit() - base } else { INFINITY };
         for lane in urgent.map_or(0..built.len(), |lane| lane..lane + 1) {
             if self.gains[lane] > room {
@@ -244,7 +245,7 @@ impl<'a> Expander<'a> {
                 }
             }
         }
-        self.work += if self.counts_runs { 60 } else { 15 };
+        self.work += if self.counts_runs { 70 } else { 25 };
         if ranks == [INFINITY; 2] {
             return;
         }
@@ -258,7 +259,7 @@ impl<'a> Expander<'a> {
                 continue;
             }
             self.work += 10 + 4 * self.beam.excess.parts.len();
-            let excess = self.unit_excess(layer, parent, position, slot);
+            let excess = self.beam.unit_excess(layer, parent, position, slot);
             for (rank, goes_on) in [(ranks[0] + excess, false), (ranks[1] + excess, true)] {
                 let step = Step { slot: slot as u16, goes_on };
                 let mut candidate = Candidate {
@@ -270,7 +271,7 @@ impl<'a> Expander<'a> {
                 if rank <= candidates.limit() {
                     let blur =
                         layer.hash_after(parent, step).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 40;
-                    candidate.priority += self.beam.noise.0 * (blur as f64 / f64::from(1 << 24));
+                    candidate.priority += self.beam.noise * (blur as f64 / f64::from(1 << 24));
                     candidates.offer(candidate);
                 }
             }
@@ -291,58 +292,6 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// D times the deviation at `position` of `left` − `built` units short of `demand`.
-    #[inline(always)]
-    fn deviation(&self, demand: u32, left: u32, built: u32, position: usize) -> f64 {
-        let units = self.layout.problem.units as i64;
-        (units * i64::from(demand - left + built) - position as i64 * i64::from(demand)) as f64
-    }
-
-    #[inline(always)]
-    fn deviations(&self, counts: &[u32], position: usize, slot: usize) -> (f64, f64, f64) {
-        let slot = &self.layout.slots[slot];
-        let lane = &self.layout.lanes[slot.lane];
-        let chain = &self.layout.chains[lane.chain];
-        let demand = self.layout.problem.demand[slot.model as usize];
-        let own = self.deviation(demand, slot.left, counts[slot.cell], position);
-        (own, self.deviation(chain.demand, lane.left, counts[slot.lane], position), chain.share)
-    }
-
-    fn has_scatter(&self) -> bool {
-        let layout = self.layout;
-        layout.cells > layout.lanes.len()
-            && layout.problem.parts.is_none()
-            && self.beam.excess.weight > 0.0
-    }
-
-    /// The groups' excess at `position`, were nothing built there.
-    #[inline(always)]
-    fn scatter(&self, counts: &[u32], position: usize) -> f64 {
-        if !self.has_scatter() {
-            return 0.0;
-        }
-        let off_mean = |slot| {
-            let (own, group, share) = self.deviations(counts, position, slot);
-            (own - share * group).powi(2)
-        };
-        self.beam.excess.weight * (0..self.layout.slots.len()).map(off_mean).sum::<f64>()
-    }
-
-    /// What building `slot` adds to the excess at `position`, beyond `scatter`.
-    #[inline(always)]
-    fn unit_excess(&self, layer: &Layer, parent: usize, position: usize, slot: usize) -> f64 {
-        let mut squares = 0.0;
-        if let Some(parts) = &self.layout.problem.parts {
-            squares =
-                Parts::squares(layer.pushed(parent, parts.push(self.layout.slots[slot].model)));
-        } else if self.has_scatter() {
-            let (own, group, share) = self.deviations(layer.counts(parent), position, slot);
-            let units = self.layout.problem.units as f64;
-            squares = units * (2.0 * (own - share * group) + units * (1.0 - share));
-        }
-        self.beam.excess.weight * squares
-    }
-
     /// The state that an offered step leads to. Its trail is still its parent's.
     #[inline(always)]
     pub fn child(&self, layer: &Layer, parent: usize, position: usize, step: Step) -> State {
@@ -353,8 +302,8 @@ impl<'a> Expander<'a> {
         let cost = state.cost
             + layout.problem.setup_weight * opening.cost
             + layout.chains[lane.chain].costs(counts[index] as usize).at(position)
-            + self.scatter(counts, position)
-            + self.unit_excess(layer, parent, position, step.slot as usize);
+            + self.beam.scatter(counts, position)
+            + self.beam.unit_excess(layer, parent, position, step.slot as usize);
         let counted = if lane.max_run == UNLIMITED { lane.min_run } else { lane.max_run };
         State {
             cost,

@@ -134,7 +134,7 @@ pub struct Layer<'a> {
 
 impl<'a> Layer<'a> {
     pub fn empty(beam: &Beam<'a>) -> Self {
-        let mut random = Random::new(beam.noise.1);
+        let mut random = Random::new(beam.seed);
         Self {
             layout: beam.layout,
             states: Vec::new(),

@@ -4,6 +4,7 @@
 //! cost so far plus a bound on the rest, bounds every plan through it. So the least rank that was
 //! cut for lack of width bounds every plan that the search missed.
 
+mod excess;
 mod expand;
 mod layer;
 mod trail;
@@ -33,7 +34,8 @@ pub struct Beam<'a> {
     /// Plans whose states are never cut for width, so that the pass improves and crosses them.
     pub follow: &'a [Vec<Model>],
     /// Blurs the order of the states by about this much, differently for each seed.
-    pub noise: (f64, u64),
+    pub noise: f64,
+    pub seed: u64,
     /// The order counts a state's present excess this many more times, since it takes a while to
     /// work off.
     pub foresight: f64,

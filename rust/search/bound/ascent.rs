@@ -37,11 +37,12 @@ fn add(target: &mut [f64], factor: f64, source: &[f64]) {
 /// A step, the fall in slope over it, and their product.
 struct Bend(Vec<f64>, Vec<f64>, f64);
 
-/// Moves `point` uphill until the slope is level, and says whether it got there. `stride` is the
-/// length of the first step for each unit of slope.
-pub fn climb(hill: &mut impl Hill, point: &mut Vec<f64>, mut stride: f64) -> bool {
+/// Moves `point` uphill until the slope is level or `allowed` evaluations are made, and returns
+/// how many were. `stride` is the length of the first step for each unit of slope.
+pub fn climb(hill: &mut impl Hill, point: &mut Vec<f64>, mut stride: f64, allowed: u32) -> u32 {
+    let mut used = 1;
     let mut slope = vec![0.0; point.len()];
-    let Some(mut value) = hill.evaluate(point, &mut slope) else { return false };
+    let Some(mut value) = hill.evaluate(point, &mut slope) else { return used };
     let mut bends: VecDeque<Bend> = VecDeque::new();
     let (mut trial, mut trial_slope) = (point.clone(), slope.clone());
     while !hill.is_level(&slope) {
@@ -61,9 +62,13 @@ pub fn climb(hill: &mut impl Hill, point: &mut Vec<f64>, mut stride: f64) -> boo
         let promise = dot(&step, &slope);
         let mut length = 1.0;
         value = loop {
+            if used == allowed {
+                return used;
+            }
+            used += 1;
             trial.copy_from_slice(point);
             add(&mut trial, length, &step);
-            let Some(reached) = hill.evaluate(&trial, &mut trial_slope) else { return false };
+            let Some(reached) = hill.evaluate(&trial, &mut trial_slope) else { return used };
             // By concavity a step that ends still climbing has gained, even if rounding hides it.
             if reached >= value + 1e-4 * length * promise || dot(&step, &trial_slope) > 0.0 {
                 break reached;
@@ -88,5 +93,5 @@ pub fn climb(hill: &mut impl Hill, point: &mut Vec<f64>, mut stride: f64) -> boo
         std::mem::swap(point, &mut trial);
         std::mem::swap(&mut slope, &mut trial_slope);
     }
-    true
+    used
 }

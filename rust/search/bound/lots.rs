@@ -19,9 +19,8 @@ impl Lots {
     pub fn new(layout: &Layout, curvature: impl Fn(&Chain) -> f64) -> Self {
         let (free, used) = Self::at_price(layout, &curvature, 0.0);
         let Some(budget) = layout.budget.filter(|budget| used > budget.left) else { return free };
-        let unit = layout.problem.usage_weight.max(layout.problem.setup_weight);
-        let dearest = layout.lanes.iter().map(|lane| layout.toll(1, lane.entry));
-        let unit = unit / dearest.filter(|toll| toll.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
+        let weight = layout.problem.usage_weight.max(layout.problem.setup_weight);
+        let unit = weight / layout.dearest_toll().max(1e-30);
         // One run of 100,000 units bunches by less than 10^15.
         let (mut low, mut high) = (1e-9 * unit, 1e15 * unit);
         for _ in 0..24 {

@@ -9,22 +9,10 @@ use std::ops::Range;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::table::Table;
+use super::Table;
+use super::draft::{DEAD, Draft, FAR, Node, SINK, draft};
+use crate::halt::Halt;
 use crate::model::Model;
-
-const SINK: u32 = 0;
-const DEAD: u32 = 1;
-const FAR: f64 = 1e200;
-
-/// A choice, at some position, between waiting and building a chain's next unit.
-#[derive(Clone, Copy, Default)]
-struct Node {
-    wait: u32,
-    build: u32,
-    cost: f64,
-    /// The setup budget that building uses.
-    toll: f64,
-}
 
 struct Root {
     chain: usize,
@@ -51,119 +39,6 @@ pub struct Network {
     shards: Vec<Shard>,
     start: usize,
     budget: f64,
-}
-
-/// A node whose arcs still name table cells.
-struct Draft {
-    cell: u32,
-    position: u32,
-    node: Node,
-}
-
-/// Keeps the states of one chain that lie on a path within `slack` of its best, or on a path of
-/// `plan`, without which the prices could grow for ever. Cells are numbered from 3; 2 is the root.
-fn draft(table: &Table, index: usize, plan: &[Vec<u32>], slack: f64) -> Vec<Draft> {
-    const ROOT: u32 = 2;
-    let layout = table.layout;
-    let (own, chain, prices) = (&table.chains[index], &layout.chains[index], table.prices());
-    let cell_of = |unit: usize, at: usize, run: usize| match own.rows.get(unit) {
-        Some(row) if at > row.last => DEAD,
-        Some(row) if at >= row.first => own.index(row, at, run) as u32 + 3,
-        _ if !own.may_pause(run) => DEAD,
-        Some(row) => own.index(row, row.first, 0) as u32 + 3,
-        None => SINK,
-    };
-    // How much worse than the best path the best path through each cell is.
-    let mut regret = vec![f32::INFINITY; own.size() + 3];
-    let mut pinned = vec![false; own.size() + 3];
-    let opened = chain.opening.map_or(1, |opening| own.longest.min(opening.run as usize + 1));
-    for positions in &plan[chain.lanes.clone()] {
-        let (mut at, mut run) = (layout.start, 0);
-        for (unit, &position) in positions.iter().enumerate() {
-            let position = position as usize;
-            if position > at {
-                for waiting in (at + 1).max(own.rows[unit].first)..=position {
-                    regret[cell_of(unit, waiting, 0) as usize] = 0.0;
-                }
-                run = 0;
-            }
-            let is_root = position == layout.start;
-            pinned[if is_root { ROOT } else { cell_of(unit, position, run) } as usize] = true;
-            run = if is_root { opened } else { (run + 1).min(own.longest) };
-            at = position + 1;
-            regret[cell_of(unit + 1, at, run) as usize] = 0.0;
-        }
-    }
-    let pinned_path: Vec<bool> = regret.iter().map(|&regret| regret == 0.0).collect();
-
-    let mut drafts = Vec::new();
-    let mut branch =
-        |regret: &mut [f32], cell: u32, at: usize, mut node: Node, values: [f64; 2]| {
-            let arcs = [&mut node.wait, &mut node.build];
-            let values =
-                [0, 1].map(|arc| if *arcs[arc] == DEAD { FAR } else { values[arc].min(FAR) });
-            let (own, least) = (f64::from(regret[cell as usize]), values[0].min(values[1]));
-            for (arc, target) in arcs.into_iter().enumerate() {
-                let total = (own + (values[arc] - least)) / slack;
-                let forced =
-                    if arc == 0 { pinned_path[*target as usize] } else { pinned[cell as usize] };
-                if values[arc] < FAR && (total <= 1.0 || forced) {
-                    let next = &mut regret[*target as usize];
-                    *next = next.min((total.min(1.0) * slack) as f32);
-                } else {
-                    *target = DEAD;
-                }
-            }
-            drafts.push(Draft { cell, position: at as u32, node });
-        };
-    let node = |unit: usize, at: usize, wait: u32, build: u32, setups: u32, cost: f64| Node {
-        wait,
-        build,
-        cost: chain.costs(unit).at(at) + layout.charge(setups, cost, 0.0),
-        toll: layout.toll(setups, cost),
-    };
-
-    let start = layout.start;
-    let wait = if chain.may_wait { cell_of(0, start + 1, 0) } else { DEAD };
-    let root = match chain.opening.filter(|_| own.rows[0].first == start) {
-        Some(opening) => {
-            node(0, start, wait, cell_of(1, start + 1, opened), opening.setups, opening.cost)
-        }
-        None => node(0, start, wait, DEAD, 0, 0.0),
-    };
-    regret[ROOT as usize] = 0.0;
-    branch(&mut regret, ROOT, start, root, table.openings(index));
-    let entry = layout.lead(chain).entry;
-    for (unit, row) in own.rows.iter().enumerate() {
-        for at in row.first.max(start + 1)..=row.last {
-            for run in 0..=own.longest {
-                let cell = own.index(row, at, run) as u32 + 3;
-                if regret[cell as usize] == f32::INFINITY {
-                    continue;
-                }
-                let (mut arcs, mut values) = ([DEAD; 2], [FAR; 2]);
-                if own.may_pause(run) && at < row.last {
-                    arcs[0] = cell_of(unit, at + 1, 0);
-                    values[0] = own.within(chain, prices, unit, at + 1, 0);
-                }
-                let (setups, cost, charge) =
-                    if run == 0 { (1, entry, own.entry) } else { (0, 0.0, 0.0) };
-                if let Some(run) = own.grown(run) {
-                    arcs[1] = cell_of(unit + 1, at + 1, run);
-                    values[1] = charge + chain.costs(unit).at(at) - prices[at]
-                        + own.within(chain, prices, unit + 1, at + 1, run);
-                }
-                branch(
-                    &mut regret,
-                    cell,
-                    at,
-                    node(unit, at, arcs[0], arcs[1], setups, cost),
-                    values,
-                );
-            }
-        }
-    }
-    drafts
 }
 
 impl Shard {
@@ -243,7 +118,8 @@ fn sweep(shard: &mut Shard, prices: &[f64], softness: f64) -> f64 {
 }
 
 impl Network {
-    pub fn new(table: &Table, plan: &[Model], slacks: &[f64]) -> Self {
+    /// `None` on a halt.
+    pub fn new(table: &Table, plan: &[Model], slacks: &[f64], halt: &Halt) -> Option<Self> {
         let layout = table.layout;
         let mut positions = vec![Vec::new(); layout.lanes.len()];
         for (position, &model) in (1..).zip(plan).skip(layout.start - 1) {
@@ -252,8 +128,10 @@ impl Network {
         let mut drafts: Vec<(usize, Vec<Draft>)> = (0..layout.chains.len())
             .into_par_iter()
             .filter(|&index| !table.chains[index].rows.is_empty())
-            .map(|index| (index, draft(table, index, &positions, slacks[index])))
-            .collect();
+            .map(|index| {
+                (!halt.raised()).then(|| (index, draft(table, index, &positions, slacks[index])))
+            })
+            .collect::<Option<_>>()?;
         drafts.sort_by_key(|(_, drafts)| std::cmp::Reverse(drafts.len()));
         // Handing a sweep to another thread only pays if it takes a while.
         let total: usize = drafts.iter().map(|(_, drafts)| drafts.len()).sum();
@@ -264,11 +142,11 @@ impl Network {
             lightest.0 += chain.1.len();
             lightest.1.push(chain);
         }
-        Self {
+        Some(Self {
             shards: loads.par_iter().map(|(_, chains)| Shard::new(table, chains)).collect(),
             start: layout.start,
             budget: layout.budget.map_or(0.0, |budget| budget.left),
-        }
+        })
     }
 
     pub fn size(&self) -> usize {

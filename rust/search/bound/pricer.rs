@@ -1,22 +1,28 @@
 //! Raises the bound in stages: climb the smoothed bound, check the prices on a valid table, and
 //! halve the smoothing.
 
-use super::ascent::{Hill, climb};
+use super::ascent::climb;
 use super::network::Network;
+use super::smoothed::Smoothed;
+use super::table::Framing;
 use super::{Lots, Table};
 use crate::halt::Halt;
 use crate::model::Model;
-use crate::search::knob;
 use crate::search::layout::{Chain, Layout};
+
+/// A path enters the network if it is within this many softnesses of its chain's best.
+const SLACK: f64 = 4.0;
+/// The work of all stages together, for each value in the table.
+const WORK_PER_VALUE: f64 = 400.0;
 
 pub struct Pricer<'a> {
     layout: &'a Layout<'a>,
+    halt: &'a Halt,
     /// By position, with the budget's price as item 0.
     prices: Vec<f64>,
     /// The prices that the last softness led to.
     earlier: Option<Vec<f64>>,
-    /// The usual run length of each chain.
-    lots: Vec<u32>,
+    framing: Framing,
     /// The energy for each unit that a plan can influence.
     scale: f64,
     softness: f64,
@@ -30,80 +36,42 @@ pub struct Pricer<'a> {
     pub pace: Vec<f64>,
 }
 
-struct Smoothed<'a> {
-    network: Network,
-    softness: f64,
-    start: usize,
-    /// Scales steps in the budget's price; 0 holds it still.
-    budget_freedom: f64,
-    evaluations: u32,
-    halt: &'a Halt,
-}
-
-impl Hill for Smoothed<'_> {
-    fn evaluate(&mut self, prices: &[f64], slope: &mut [f64]) -> Option<f64> {
-        self.evaluations = self.evaluations.checked_sub(1).filter(|_| !self.halt.raised())?;
-        let value = self.network.evaluate(prices, self.softness, slope)?;
-        if self.budget_freedom == 0.0 {
-            slope[0] = 0.0;
-        }
-        Some(value)
-    }
-
-    /// A unit moves only between nearby positions, so smooth changes of the prices meet little
-    /// resistance. Adding a blurred copy lengthens the steps in those directions.
-    fn precondition(&self, vector: &mut [f64]) {
-        vector[0] *= self.budget_freedom;
-        let vector = &mut vector[self.start..];
-        let (decay, gain) = (1.0 - 1.0 / knob("PL", 30.0), knob("PA", 0.5));
-        let mut sum = 0.0;
-        let blur = |value: &f64| {
-            sum = decay * sum + value;
-            sum
-        };
-        let from_left: Vec<f64> = vector.iter().map(blur).collect();
-        let mut from_right = 0.0;
-        for (value, from_left) in vector.iter_mut().zip(from_left).rev() {
-            let blurred = from_left + decay * from_right;
-            from_right = decay * from_right + *value;
-            *value += gain * blurred;
-        }
-    }
-
-    fn is_level(&self, slope: &[f64]) -> bool {
-        let squares: f64 = slope[self.start..].iter().map(|slope| slope * slope).sum();
-        let total = squares + self.budget_freedom * slope[0] * slope[0];
-        total <= knob("TOL", 0.03).powi(2) * (slope.len() - self.start) as f64
-    }
-}
-
 impl<'a> Pricer<'a> {
-    /// `plan` must keep the limits on runs. `None` if the problem is too large for a table.
-    pub fn new(layout: &'a Layout, lots: &Lots, plan: &[Model], scale: f64) -> Option<Self> {
-        let mut prices = prices_of(layout, plan);
+    /// `plan` must keep the limits on runs. `None` if a table is too large for the memory, or to
+    /// pay within `work`.
+    pub fn new(
+        layout: &'a Layout,
+        lots: &Lots,
+        plan: &[Model],
+        scale: f64,
+        work: f64,
+        halt: &'a Halt,
+    ) -> Option<Self> {
+        let mut prices = vec![0.0; layout.problem.units + 1];
         prices[0] = lots.budget_price;
-        let length =
-            |(chain, &runs): (_, &u32)| layout.lead(chain).left.div_ceil(runs.max(1)).max(1);
-        let lots: Vec<u32> = layout.chains.iter().zip(&lots.runs).map(length).collect();
-        let softness = knob("E0", 0.3) * scale;
+        let softness = 0.3 * scale;
         // An error in the prices' slope shifts a rare model's units far.
-        let leeway = |chain: &Chain| knob("LW", 0.01) * chain.curvature / chain.rate();
-        let slacks: Vec<f64> =
-            layout.chains.iter().map(|chain| knob("TH", 4.0) * softness + leeway(chain)).collect();
-        let table = Table::new(layout, &prices, plan, &lots, &slacks)?;
-        let (gain, pace) = (f64::INFINITY, Vec::new());
+        let slack = |chain: &Chain| SLACK * softness + 0.01 * chain.curvature / chain.rate();
+        let slacks: Vec<f64> = layout.chains.iter().map(slack).collect();
+        let lot = |(chain, &runs): (_, &u32)| layout.lead(chain).left.div_ceil(runs.max(1)).max(1);
+        let framing = Framing {
+            lots: layout.chains.iter().zip(&lots.runs).map(lot).collect(),
+            margins: slacks.clone(),
+            max_values: (work / WORK_PER_VALUE).max(1e5) as usize,
+        };
         Some(Self {
+            table: Table::new(layout, &prices, plan, &framing, halt)?,
             layout,
+            halt,
             prices,
             earlier: None,
-            lots,
-            slacks,
+            framing,
             scale,
             softness,
-            gain,
+            slacks,
+            gain: f64::INFINITY,
             setbacks: 0,
-            table,
-            pace,
+            pace: Vec::new(),
         })
     }
 
@@ -111,61 +79,46 @@ impl<'a> Pricer<'a> {
     pub fn can_gain(&self, gap: f64) -> bool {
         let coarseness = self.softness / self.scale;
         // Smoothing by s hides about s/20 for each unit.
-        let hidden = self.softness * self.prices.len() as f64 / 20.0;
-        self.setbacks < 16
-            && coarseness > 1e-7
-            && (coarseness > knob("CO", 0.01) || self.gain.max(hidden) > knob("CG", 0.02) * gap)
+        let hidden = self.softness * self.layout.free() as f64 / 20.0;
+        let promising = coarseness > 0.01 || self.gain.max(hidden) > 0.02 * gap;
+        self.setbacks < 24 && coarseness > 1e-7 && promising
     }
 
     /// Runs one stage, of about `work` at most, and returns the work done.
-    pub fn advance(&mut self, plan: &[Model], work: f64, halt: &Halt) -> f64 {
+    pub fn advance(&mut self, plan: &[Model], work: f64) -> f64 {
         let layout = self.layout;
-        let network = Network::new(&self.table, plan, &self.slacks);
-        let each = (knob("WN", 6.0) as usize * network.size() + 50 * self.prices.len()) as f64;
-        let evaluations = (work / each).clamp(15.0, knob("IT", 100.0)) as u32;
-        let mut hill = Smoothed {
-            network,
-            softness: self.softness,
-            start: layout.start,
-            budget_freedom: 0.0,
-            evaluations,
-            halt,
+        let Some(mut network) = Network::new(&self.table, plan, &self.slacks, self.halt) else {
+            return 0.0;
         };
-        let (mut reached, mut slope) = (self.prices.clone(), vec![0.0; self.prices.len()]);
-        if let Some(budget) = layout.budget {
-            hill.network.evaluate(&reached, self.softness, &mut slope);
-            let tolls = layout.lanes.iter().map(|lane| layout.toll(1, lane.entry));
-            let toll = tolls.filter(|toll| toll.is_finite()).fold(0.0, f64::max);
-            if toll > 0.0 && (reached[0] > 0.0 || slope[0] > 0.0) {
-                hill.budget_freedom = 4.0 / (toll * (budget.left + toll));
-            }
+        let each = (7 * network.size() + 70 * self.prices.len()) as f64;
+        let allowed = (work / each).clamp(15.0, 100.0) as u32;
+        let mut reached = self.prices.clone();
+        let mut hill = Smoothed::new(layout, &mut network, &reached, self.softness, self.halt);
+        let used = climb(&mut hill, &mut reached, 0.1 * self.softness, allowed);
+        let work =
+            f64::from(used + 8) * each + (25 * self.table.size() + 600 * reached.len()) as f64;
+        // Adding one amount to every price changes nothing but the rounding.
+        let mean = reached[layout.start..].iter().sum::<f64>() / layout.free() as f64;
+        reached[layout.start..].iter_mut().for_each(|price| *price -= mean);
+        if self.review(plan, &mut network, reached).is_none() {
+            self.setbacks = u32::MAX;
         }
-        climb(&mut hill, &mut reached, 0.1 * self.softness);
-        let work = f64::from(evaluations - hill.evaluations + 8) * each
-            + (25 * self.table.size() + 600 * self.prices.len()) as f64;
-        let used = evaluations - hill.evaluations;
-        let mut network = hill.network;
-        let pace = network.pace();
-        let free = &mut reached[layout.start..];
-        let mean = free.iter().sum::<f64>() / free.len() as f64;
-        free.iter_mut().for_each(|price| *price -= mean);
+        work
+    }
 
+    /// Checks the prices that a climb `reached`, and prepares the next stage if there can be one.
+    fn review(&mut self, plan: &[Model], network: &mut Network, reached: Vec<f64>) -> Option<()> {
+        let (layout, pace) = (self.layout, network.pace());
         // The best prices move about linearly with the softness, so the next ones can be foreseen.
         let mut prices = reached.clone();
         for (price, earlier) in prices.iter_mut().zip(self.earlier.take().unwrap_or_default()) {
-            *price += knob("X", 0.5) * (*price - earlier);
+            *price += 0.5 * (*price - earlier);
         }
         prices[0] = prices[0].max(0.0);
-        let margins: Vec<f64> =
-            self.slacks.iter().map(|slack| slack.max(knob("MG", 1.0) * self.scale)).collect();
-        let sane = prices.iter().all(|price| price.abs() < 1e100) && !halt.raised();
-        let table = sane.then(|| Table::new(layout, &prices, plan, &self.lots, &margins)).flatten();
-        let (Some(table), Some(_)) =
-            (table, network.evaluate(&prices, 1e-12 * self.scale, &mut slope))
-        else {
-            self.setbacks = u32::MAX;
-            return work;
-        };
+        // Where the rules leave no plan, the prices can run away.
+        prices.iter().all(|price| price.abs() < 1e20 * self.scale).then_some(())?;
+        network.evaluate(&prices, 1e-12 * self.scale, &mut vec![0.0; prices.len()])?;
+        let table = self.table_at(&prices, plan)?;
 
         // Where the table has a cheaper path than the network, the climb leaned on a missing one.
         let mut missed = 0.0;
@@ -173,58 +126,38 @@ impl<'a> Pricer<'a> {
             let [wait, build] = table.openings(index);
             let (short, units) = (value - wait.min(build), table.chains[index].rows.len() as f64);
             let slack = &mut self.slacks[index];
-            let leaned = short > knob("LN", 0.1) * self.softness * units;
+            let leaned = short > 0.1 * self.softness * units;
             *slack = if leaned { (2.0 * *slack).max(short / units) } else { 0.5 * *slack };
             missed += short * layout.chains[index].lanes.len() as f64;
         }
         let gain = table.bound() - self.table.bound();
-        if knob("V", 0.0) > 1.0 {
+        let trusted = missed <= 0.05 * self.softness * layout.free() as f64;
+        if crate::search::knob("V", 0.0) > 1.0 {
             eprintln!(
-                "  soft {:.4} evals {used} nodes {} table {} missed {missed:.3} gain {gain:.3} nu {:.3}",
+                "  soft {:.4} nodes {} table {} missed {missed:.3} gain {gain:.3} nu {:.3}",
                 self.softness / self.scale,
                 network.size(),
                 table.size(),
                 prices[0]
             );
         }
-        let trusted = missed <= knob("TR", 0.05) * self.softness * prices.len() as f64;
         if trusted {
             (self.softness, self.earlier, self.gain) = (0.5 * self.softness, Some(reached), gain);
-        } else {
-            self.setbacks += 1;
         }
-        self.slacks
-            .iter_mut()
-            .for_each(|slack| *slack = slack.max(knob("TH", 4.0) * self.softness));
+        self.slacks.iter_mut().for_each(|slack| *slack = slack.max(SLACK * self.softness));
         if trusted || gain > 0.0 {
             (self.prices, self.table, self.pace) = (prices, table, pace);
         }
         if !trusted {
-            drop(network);
-            if let Some(table) = Table::new(layout, &self.prices, plan, &self.lots, &self.slacks) {
-                self.table = table;
-            }
+            self.setbacks += 1;
+            self.table = self.table_at(&self.prices.clone(), plan)?;
         }
-        work
+        Some(())
     }
-}
 
-/// Prices under which no run of `plan` wants to shift: their slope is that of the run's cost.
-fn prices_of(layout: &Layout, plan: &[Model]) -> Vec<f64> {
-    let mut prices = vec![0.0; layout.start];
-    let mut built = vec![0; layout.lanes.len()];
-    let mut price = 0.0;
-    for run in plan[layout.start - 1..].chunk_by(|&a, &b| layout.lane_of(a) == layout.lane_of(b)) {
-        let lane = layout.lane_of(run[0]);
-        let chain = &layout.chains[layout.lanes[lane].chain];
-        let ideal = (chain.ideal(built[lane]) + chain.ideal(built[lane] + run.len() - 1)) / 2.0;
-        let late = prices.len() as f64 + (run.len() - 1) as f64 / 2.0 - ideal;
-        let slope = knob("WARM", 0.0) * 2.0 * chain.curvature * chain.rate() * late;
-        for _ in run {
-            prices.push(price + slope / 2.0);
-            price += slope;
-        }
-        built[lane] += run.len();
+    fn table_at(&mut self, prices: &[f64], plan: &[Model]) -> Option<Table<'a>> {
+        // The search ranges wider than the network does.
+        self.framing.margins = self.slacks.iter().map(|slack| slack.max(self.scale)).collect();
+        Table::new(self.layout, prices, plan, &self.framing, self.halt)
     }
-    prices
 }
