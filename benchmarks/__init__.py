@@ -1,0 +1,1 @@
+"""Measures rdsa beside its peers. Run `python -m benchmarks` from the checkout."""

@@ -1,0 +1,1 @@
+"""What a user would otherwise pick. Each returns sequences, which rdsa then scores."""

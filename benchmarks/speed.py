@@ -1,0 +1,110 @@
+"""The cost of a move, of a second thread and of starting the command."""
+
+import json
+import sys
+from collections.abc import Callable
+from functools import partial
+from math import ceil
+from random import Random
+from shlex import split
+from statistics import median
+
+import rdsa
+from benchmarks.cases import at_temperature
+from benchmarks.machine import output
+from benchmarks.page import Report, Setting, at_least, at_most, table, times
+from benchmarks.peers.annealing import Incremental, Rescoring, Schedule, plain_loop
+from benchmarks.timing import duration, interleaved, timed
+
+PROBLEM = "III-2"
+LOW_TEMPERATURE = 3.0
+
+
+def moves(setting: Setting) -> Report:
+    """A whole RD-SA run, against Python annealers that cool over the same temperatures."""
+    problem = rdsa.problems.load(PROBLEM)
+    run = rdsa.anneal(problem)
+    start = Random(0).sample(run.sequence, problem.units)
+    count = ceil(run.evaluations / (100 if setting.quick else 4))
+    plan = Schedule(run.trace[0].temperature, run.trace[-1].temperature, count, problem.units - 1)
+    peers: dict[str, tuple[float, Callable[[], object]]] = {
+        "a plain loop with a NumPy energy": (500, lambda: plain_loop(problem, start, plan)),
+        "simanneal with a NumPy energy": (1000, lambda: Rescoring(problem, start, plan).solve()),
+        "simanneal with incremental moves": (30, lambda: Incremental(problem, start, plan).solve()),
+    }
+
+    def per_move(work: Callable[[], object], tried: int) -> float:
+        return timed(work) / tried
+
+    ours, *theirs = interleaved(
+        1 if setting.quick else 5,
+        partial(per_move, lambda: [rdsa.anneal(problem) for _ in range(10)], 10 * run.evaluations),
+        *(partial(per_move, work, count) for _, work in peers.values()),
+    )
+    rows = [
+        (name, duration(seconds), f"{1 / seconds:,.0f}")
+        for name, seconds in zip(["rdsa", *peers], [ours, *theirs], strict=True)
+    ]
+    targets = [
+        at_least(f"moves a second over an RD-SA run, against {name}", wanted, seconds / ours)
+        for (name, (wanted, _)), seconds in zip(peers.items(), theirs, strict=True)
+    ]
+    return Report(table(("annealer", "a move", "moves a second"), rows), targets)
+
+
+def floor(setting: Setting) -> Report:
+    """A move at low temperature, against the Rust loop in floor.rs."""
+    build = "cargo build --release --example floor --message-format json-render-diagnostics"
+    messages = map(json.loads, output(*build.split()).splitlines())
+    program = next(message["executable"] for message in messages if message.get("executable"))
+    problem, count = rdsa.problems.load(PROBLEM), 10**6 if setting.quick else 10**7
+    annealer = at_temperature(LOW_TEMPERATURE, count)
+    samples = [
+        [
+            timed(lambda: rdsa.anneal(problem, annealer)) / count,
+            *map(float, output(program, str(problem.units), str(count)).split()),
+        ]
+        for _ in range(1 if setting.quick else 11)
+    ]
+    ours, full, skipping = map(median, zip(*samples, strict=True))
+    rows = [
+        (f"rdsa at T = {LOW_TEMPERATURE:g}", duration(ours), ""),
+        ("the floor", duration(full), times(ours / full)),
+        ("the floor, with hopeless tests skipped", duration(skipping), times(ours / skipping)),
+    ]
+    return Report(
+        table(("loop", "a move", "rdsa takes"), rows),
+        [at_most("time for a move at low temperature, against the floor", 3, ours / full)],
+    )
+
+
+def threads(setting: Setting) -> Report:
+    """A batch of RD-SA runs on one thread and on two."""
+    problem = rdsa.problems.load(PROBLEM)
+    jobs = [(problem, "rd-sa", seed) for seed in range(4 if setting.quick else 64)]
+    one, two = interleaved(
+        1 if setting.quick else 7,
+        *(partial(timed, partial(rdsa.anneal_many, jobs, threads=count)) for count in (1, 2)),
+    )
+    return Report(
+        table(("runs", "one thread", "two"), [(str(len(jobs)), duration(one), duration(two))], 0),
+        [at_least("speed of a batch of runs on two threads, against one", 1.8, one / two)],
+    )
+
+
+def startup(setting: Setting) -> Report:
+    """The smallest solve as a whole process, against importing polars."""
+    commands = ("python -m rdsa solve --demand A=6,B=6,C=1", 'python -c "import polars"')
+    seconds = interleaved(
+        1 if setting.quick else 15,
+        *(partial(timed, partial(output, sys.executable, *split(line)[1:])) for line in commands),
+    )
+    rows = [(f"`{name}`", duration(time)) for name, time in zip(commands, seconds, strict=True)]
+    return Report(
+        table(("command", "whole process"), rows),
+        [
+            at_most(
+                "time of a small `rdsa solve`, against `import polars`", 2, seconds[0] / seconds[1]
+            )
+        ],
+    )
