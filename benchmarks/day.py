@@ -99,7 +99,7 @@ def draw(curves: dict[str, list[Point]], bound: float, problem: rdsa.Problem, pa
     title = f"A day of {problem.units:,} cars in {len(problem.models)} colours: lower is better"
     axes.set(xscale="log", yscale="log", xlabel="seconds", ylabel="gap to the lower bound")
     axes.set_title(title, loc="left")
-    axes.set_yticks([0.2, 0.5, 1, 2, 5, 10, 20, 50])
+    axes.set_yticks([0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50])
     axes.autoscale()
     axes.minorticks_off()
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Callable
+from compileall import compile_dir
 from functools import partial
 from math import ceil
 from random import Random
@@ -94,6 +95,8 @@ def threads(setting: Setting) -> Report:
 
 def startup(setting: Setting) -> Report:
     """The smallest solve as a whole process, against importing polars."""
+    # pip has done this for polars, and does it for rdsa unless the install is editable.
+    compile_dir(rdsa.__path__[0], quiet=1)
     commands = ("python -m rdsa solve --demand A=6,B=6,C=1", 'python -c "import polars"')
     seconds = interleaved(
         1 if setting.quick else 15,

@@ -97,7 +97,7 @@ class _Recorder(cp_model.CpSolverSolutionCallback):
 
 
 def solve(problem: rdsa.Problem, seconds: float, *, tuned: bool = True) -> Answer:
-    """Solve on every core, with our best settings or the defaults. Building the model is not timed."""
+    """Solve on every core, tuned or at its defaults. Building the model is not timed."""
     formulation, recorder = Formulation(problem), _Recorder()
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
