@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ class Naive(NamedTuple):
     broken: set
 
 
+@cache
 def _fraction(value):
     return value if value == math.inf else Fraction(str(value))
 

@@ -58,14 +58,11 @@ def changeovers(
 
 
 def _cost(value: object, source: Name, to: Name) -> float:
-    if type(value) in (int, float) and value in _COMMON_COSTS:
-        return float(value)  # type: ignore[arg-type]
+    # A matrix may have millions of cells, so the usual ones skip the wording of errors.
+    if (type(value) is int or type(value) is float) and (value == 0 or 1e-9 < value < 1e9):
+        return float(value)
     what = f"the changeover from {source!r} to {to!r}"
     return math.inf if checks.number(value, what) == math.inf else checks.amount(value, what)
-
-
-# A matrix may have millions of cells, and most are small whole numbers.
-_COMMON_COSTS = frozenset(range(1000))
 
 
 def parts(given: object, demand: Mapping[Name, int]) -> dict[Name, dict[Name, float]]:

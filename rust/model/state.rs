@@ -159,6 +159,11 @@ impl<'a, L: Ledger, const PLAIN: bool> State<'a, L, PLAIN> {
         allowed.then_some(Change { energy, setups, setup_cost })
     }
 
+    /// Whether `step` keeps the rules, which is quicker to tell than the price of a long move.
+    pub fn allows(&self, step: Move) -> bool {
+        self.setup_change(step).is_some() && (!self.limits_runs || self.keeps_runs(step))
+    }
+
     /// Makes the move that `change` was quoted for.
     #[inline(always)]
     pub fn make(&mut self, step: Move, change: Change) {

@@ -3,7 +3,8 @@
 use multiversion::multiversion;
 
 use super::bound::Lots;
-use super::layout::{Layout, Opening};
+use super::chain::Opening;
+use super::layout::Layout;
 use super::outlook::{Outlook, Runs};
 use crate::model::Model;
 

@@ -17,12 +17,12 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// Half a day's `units` or fewer get a third of a day's work, so that replanning is quick. More
-    /// than a day's get more, by the square root.
+    /// Half a day's free `units` or fewer get a third of a day's work, so that replanning is quick.
+    /// More than a day's get more, by the square root.
     pub fn new(options: &Options, units: usize) -> Self {
         let days = units as f64 / DAY_UNITS;
-        let allowed =
-            options.effort * DAY_WORK * (days * days.sqrt()).min(days.sqrt()).clamp(1.0 / 3.0, 5.0);
+        let size = (days * days.sqrt()).min(days.sqrt()).clamp(1.0 / 3.0, 5.0);
+        let allowed = options.effort * DAY_WORK * size;
         Self { spent: 0.0, allowed, started: Instant::now(), deadline: options.deadline }
     }
 

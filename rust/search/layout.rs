@@ -4,6 +4,8 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use super::chain::{Chain, Opening};
+use super::spread::Spread;
 use crate::model::{Model, Problem, UNLIMITED, Violation};
 
 /// A setup group.
@@ -25,6 +27,14 @@ pub struct Lane {
     pub twin: bool,
 }
 
+impl Lane {
+    /// The most runs that `units` can make, each entered from another group.
+    #[inline(always)]
+    pub fn most_runs(&self, units: u32) -> u32 {
+        if self.entry.is_finite() { units / self.min_run } else { 0 }
+    }
+}
+
 /// A model.
 #[derive(Clone, Debug)]
 pub struct Slot {
@@ -36,82 +46,6 @@ pub struct Slot {
     pub cell: usize,
     /// Whether every rule treats it and the slot before it alike.
     pub twin: bool,
-}
-
-/// A unit of some lane at the first free position.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Opening {
-    pub setups: u32,
-    pub cost: f64,
-    /// The length that its run already has.
-    pub run: u32,
-}
-
-/// Lanes that look the same to the bound.
-#[derive(Clone, Debug)]
-pub struct Chain {
-    pub lanes: Range<usize>,
-    /// The group's whole demand, and how much of it is frozen.
-    pub demand: u32,
-    pub frozen: u32,
-    /// A group of m models that is off by v has squared deviations of at least v²/m.
-    pub share: f64,
-    /// The weight of the group's squared deviation; 0 where U levels parts.
-    pub curvature: f64,
-    pub opening: Option<Opening>,
-    /// Whether another lane may take the first free position.
-    pub may_wait: bool,
-    units: f64,
-    steepness: f64,
-}
-
-impl Chain {
-    pub fn rate(&self) -> f64 {
-        f64::from(self.demand) / self.units
-    }
-
-    /// The ideal position of the unit that comes `unit` units after the frozen ones.
-    pub fn ideal(&self, unit: usize) -> f64 {
-        ((self.frozen as usize + unit) as f64 + 0.5) / self.rate() + 0.5
-    }
-
-    /// The cost of that unit by position. U_i = (D² − d²)/12D + Σ_j r·(p_j − z_j)².
-    #[inline(always)]
-    pub fn costs(&self, unit: usize) -> UnitCost {
-        self.costs_of_rank(self.frozen as usize + unit)
-    }
-
-    #[inline(always)]
-    fn costs_of_rank(&self, rank: usize) -> UnitCost {
-        let d = f64::from(self.demand);
-        UnitCost {
-            step: 2.0 * d,
-            offset: self.units * (2 * rank + 1) as f64 + d,
-            scale: self.steepness,
-        }
-    }
-
-    /// The least Σ r·(p − z)² of `length` units in a row.
-    pub fn bunching(&self, length: u32) -> f64 {
-        let (rate, length) = (self.rate(), f64::from(length));
-        (1.0 - rate).powi(2) / rate * length * (length * length - 1.0) / 12.0
-    }
-}
-
-/// r·(p − z)², arranged so that the difference is taken between whole numbers.
-#[derive(Clone, Copy)]
-pub struct UnitCost {
-    step: f64,
-    offset: f64,
-    scale: f64,
-}
-
-impl UnitCost {
-    #[inline(always)]
-    pub fn at(self, position: usize) -> f64 {
-        let distance = self.step * f64::from(position as u32) - self.offset;
-        self.scale * distance * distance
-    }
 }
 
 /// The limit on setups that the bound puts a price on.
@@ -171,7 +105,7 @@ impl<'a> Layout<'a> {
             let opening = opening(g).map(|o| (o.setups, o.cost.to_bits(), o.run));
             let limits = (line.min_run[g], line.max_run[g], entries[g].to_bits());
             let is_tail = tail.is_some_and(|run| run.group == g);
-            (Reverse(demand[g]), left[g], sizes[g], limits, opening, is_tail)
+            (Reverse(demand[g]), left[g], (sizes[g] > 1).then_some(g), limits, opening, is_tail)
         };
         let mut order = Vec::from_iter(0..line.groups());
         order.sort_by_key(kind);
@@ -202,7 +136,6 @@ impl<'a> Layout<'a> {
             for &group in alike {
                 let slots = layout.slots.len();
                 let twin = group != first
-                    && sizes[group] == 1
                     && line.changeovers.is_none()
                     && layout.same_parts(layout.slots[slots - 1].model, members[group][0]);
                 layout.add_slots(&mut members[group], &unfrozen, twin);
@@ -227,10 +160,21 @@ impl<'a> Layout<'a> {
                 steepness: curvature / (4.0 * f64::from(demand[first]) * problem.units as f64),
                 opening: opening(first),
                 may_wait: unfinished.is_none_or(|(_, run)| run.group != first),
+                spread: None,
                 units: problem.units as f64,
             });
         }
         Some(layout)
+    }
+
+    /// Gives each group of several models its [`Spread`], and says whether there were any that fit.
+    pub fn sharpen(&mut self) -> bool {
+        let applies = self.has_shared_lanes() && self.levels_models() && Spread::fits(self);
+        for index in (0..self.chains.len()).filter(|_| applies) {
+            let lane = self.lead(&self.chains[index]);
+            self.chains[index].spread = (lane.slots.len() > 1).then(|| Spread::new(self, lane));
+        }
+        applies
     }
 
     fn same_parts(&self, a: Model, b: Model) -> bool {
@@ -313,12 +257,18 @@ impl<'a> Layout<'a> {
         let mut total = self.problem.setup_weight * self.spent.1;
         for chain in &self.chains {
             let constant = (units * units - f64::from(chain.demand).powi(2)) / (12.0 * units);
-            total += chain.lanes.len() as f64 * chain.curvature * constant;
+            total += match &chain.spread {
+                Some(spread) => spread.constant,
+                None => chain.lanes.len() as f64 * chain.curvature * constant,
+            };
         }
         let mut ranks = vec![0; self.lanes.len()];
         for (position, &model) in (1..).zip(&self.problem.frozen) {
             let lane = self.lane_of(model);
-            total += self.chains[self.lanes[lane].chain].costs_of_rank(ranks[lane]).at(position);
+            let chain = &self.chains[self.lanes[lane].chain];
+            if chain.spread.is_none() {
+                total += chain.costs_of_rank(ranks[lane]).at(position);
+            }
             ranks[lane] += 1;
         }
         total

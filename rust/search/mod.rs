@@ -4,6 +4,7 @@
 mod assignment;
 mod beam;
 mod bound;
+mod chain;
 mod construct;
 mod effort;
 mod layout;
@@ -12,6 +13,7 @@ mod polish;
 mod record;
 mod repair;
 mod schedule;
+mod spread;
 #[cfg(test)]
 mod tests;
 
@@ -89,7 +91,7 @@ pub fn solve(problem: &Problem, options: &Options, halt: &Halt, gauge: &Gauge) -
     options.start.iter().for_each(|plan| record.offer(plan));
     match Layout::new(problem) {
         Some(layout) if layout.start <= problem.units => {
-            Schedule::run(&layout, &mut record, options, halt);
+            Schedule::run(layout, &mut record, options, halt);
         }
         decided => {
             decided.inspect(|_| record.offer(&problem.frozen));

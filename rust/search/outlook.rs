@@ -16,7 +16,7 @@ pub struct Runs {
 impl Runs {
     #[inline(always)]
     pub fn of(lane: &Lane, left: u32) -> Self {
-        Self { fewest: left.div_ceil(lane.max_run), most: left / lane.min_run }
+        Self { fewest: left.div_ceil(lane.max_run), most: lane.most_runs(left) }
     }
 
     /// The same for a lane whose run of length `run` must first grow by a unit or more.
@@ -25,12 +25,12 @@ impl Runs {
         let spare = left.checked_sub(lane.min_run.saturating_sub(run).max(1))?;
         let room = lane.max_run.checked_sub(run).filter(|&room| room > 0)?;
         let fewest = left.saturating_sub(room).div_ceil(lane.max_run);
-        (lane.min_run <= lane.max_run).then_some(Self { fewest, most: spare / lane.min_run })
+        (lane.min_run <= lane.max_run).then_some(Self { fewest, most: lane.most_runs(spare) })
     }
 
     #[inline(always)]
-    fn is_stuck(self, lane: &Lane) -> bool {
-        self.fewest > self.most || (self.fewest > 0 && lane.entry.is_infinite())
+    fn is_stuck(self) -> bool {
+        self.fewest > self.most
     }
 
     #[inline(always)]
@@ -74,7 +74,7 @@ impl Outlook {
             outlook.total.most += runs.most;
             outlook.cost += runs.cost(lane);
             outlook.cheapest_entry = outlook.cheapest_entry.min(lane.entry);
-            outlook.stuck += u32::from(runs.is_stuck(lane));
+            outlook.stuck += u32::from(runs.is_stuck());
             outlook.fewest.add(runs.fewest);
             outlook.crowding.add(runs.fewest + runs.most);
         }
@@ -87,8 +87,8 @@ impl Outlook {
     pub fn after(&self, lane: &Lane, old: Runs, new: Runs) -> Option<(u32, f64)> {
         let most = self.total.most - old.most + new.most;
         let may_restart = u32::from(!lane.remembered);
-        let possible = self.stuck == u32::from(old.is_stuck(lane))
-            && !new.is_stuck(lane)
+        let possible = self.stuck == u32::from(old.is_stuck())
+            && !new.is_stuck()
             && self.crowding.without(old.fewest + old.most) <= most + 1
             && new.fewest + new.most <= most + may_restart;
         let setups = (self.total.fewest - old.fewest + new.fewest)

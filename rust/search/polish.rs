@@ -102,6 +102,10 @@ impl WithState for Spell<'_> {
                 let step = arm.draw(&state, random);
                 let ceiling = temperature * f64::from(thresholds[random.below(thresholds.len())]);
                 let span = step.span().len();
+                if span > 8 && parts.is_none() && state.is_restricted() && !state.allows(step) {
+                    spent += 200;
+                    continue;
+                }
                 spent += match (parts, step.as_swap()) {
                     (Some(parts), Some(_)) => 130 + 3 * parts,
                     (Some(parts), None) => 200 + 3 * parts + span / 2,

@@ -12,7 +12,8 @@ use super::layout::Layout;
 use super::outlook::least_setup_cost;
 use super::polish::{polish, temperatures};
 use super::record::Record;
-use super::repair::repair;
+use super::repair::Repair;
+use super::spread::Spread;
 use crate::halt::Halt;
 use crate::model::Model;
 use crate::random::Random;
@@ -57,34 +58,38 @@ pub struct Schedule<'a, 'r> {
 }
 
 impl<'a, 'r> Schedule<'a, 'r> {
-    pub fn run(layout: &'a Layout, record: &'a mut Record<'r>, options: &Options, halt: &'a Halt) {
+    pub fn run(mut layout: Layout, record: &mut Record, options: &Options, halt: &Halt) {
         let problem = layout.problem;
         let mut effort = Effort::new(options, layout.free());
-        let Some(setup_cost) = least_setup_cost(layout) else {
+        let Some(setup_cost) = least_setup_cost(&layout) else {
             return record.raise(f64::INFINITY, 0.0);
         };
-        let level = Lots::new(layout, |chain| chain.share * problem.usage_weight);
-        let sketch = construct(layout, &level).expect("the outlook is exact");
+        let level = Lots::new(&layout, |chain| chain.share * problem.usage_weight);
+        let sketch = construct(&layout, &level).unwrap_or_else(|| problem.batched());
         record.offer(&sketch);
         if options.any_plan && record.plan.is_some() {
             return;
         }
-        let excess = Excess::new(layout);
-        let fixed = layout.sunk() + excess.frozen + excess.after[layout.start - 1];
-        let lots = Lots::new(layout, |chain| chain.curvature);
-        record.raise(fixed + lots.cost.max(problem.setup_weight * setup_cost), 0.0);
+        let mut excess = Excess::new(&layout);
+        let lots = Lots::new(&layout, |chain| chain.curvature);
+        record.raise(excess.fixed(&layout) + lots.cost.max(problem.setup_weight * setup_cost), 0.0);
         effort.spent += (layout.free() * (200 + layout.slots.len() / 2)) as f64;
+        if !halt.raised() && layout.sharpen() {
+            excess = Excess::new(&layout);
+            effort.spent += 15.0 * (problem.units * layout.free()) as f64;
+        }
 
+        let layout = &layout;
         let worth = layout.budget.map_or(0.0, |budget| budget.left * level.budget_price);
-        let mut schedule = Self {
+        let mut schedule = Schedule {
             layout,
             record,
             effort,
             halt,
             random: Random::new(options.seed),
             any_plan: options.any_plan,
+            fixed: excess.fixed(layout),
             excess,
-            fixed,
             least_setups: problem.setup_weight * (layout.spent.1 + setup_cost),
             sketch,
             scale: (level.cost + worth).max(0.0) / layout.free() as f64
@@ -97,7 +102,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
             searched: false,
         };
         if !schedule.is_done() && layout.levels_models() {
-            let Self { sketch, scale, effort, .. } = &schedule;
+            let Schedule { sketch, scale, effort, .. } = &schedule;
             schedule.pricer = Pricer::new(layout, &lots, sketch, *scale, effort.total(), halt);
         }
         schedule.work();
@@ -115,11 +120,15 @@ impl<'a, 'r> Schedule<'a, 'r> {
         self.pricer.is_some() && !self.layout.has_shared_lanes()
     }
 
+    fn is_close(&self) -> bool {
+        self.record.lower_bound() > 0.98 * self.record.energy
+    }
+
     fn work(&mut self) {
         let (layout, problem) = (self.layout, self.layout.problem);
         let is_assignment = problem.setup_weight == 0.0 && problem.line.is_plain();
-        let mut should_assign =
-            layout.levels_models() && (is_assignment || layout.has_shared_lanes());
+        let is_blurred = layout.has_shared_lanes() && !Spread::fits(layout);
+        let mut should_assign = layout.levels_models() && (is_assignment || is_blurred);
         let pricing_share = if should_assign { 0.1 } else { 0.45 };
         let mut pricing = 0.0;
         while !self.is_done() {
@@ -152,14 +161,15 @@ impl<'a, 'r> Schedule<'a, 'r> {
     fn is_turn_of_search(&self) -> bool {
         let (searching, annealing) = (&self.searching, &self.annealing);
         let log_states: f64 = self.layout.slots.iter().map(|s| f64::from(s.left + 1).ln()).sum();
-        let is_close = self.record.lower_bound() > 0.98 * self.record.energy;
         let share = match &self.pricer {
             None if self.layout.levels_models() => return false,
             _ if self.width_work > self.effort.total() / 4.0 => return false,
             _ if self.record.plan.is_none() => 0.5,
-            _ if self.is_guided() && is_close && self.layout.budget.is_none() => return true,
+            _ if self.is_guided() && self.is_close() && self.layout.budget.is_none() => {
+                return true;
+            }
             // There may be few enough states to go through them all.
-            _ if log_states < 15.0 || (self.is_guided() && is_close) => 0.95,
+            _ if log_states < 15.0 || (self.is_guided() && self.is_close()) => 0.95,
             _ if searching.spent + annealing.spent < 0.15 * self.effort.total() => 0.5,
             _ if searching.reached < annealing.reached => 0.7,
             _ => 0.1,
@@ -223,13 +233,15 @@ impl<'a, 'r> Schedule<'a, 'r> {
             foresight: 0.0,
         };
         let mut second = Beam { seed: self.random.word(), ..first };
-        if self.is_guided() {
+        if self.is_guided() && self.is_close() {
             second.noise = 0.25 * self.scale;
         } else {
             // On its own, so that it shows what the search can do without annealing.
-            second = Beam { follow: &[], ceiling: f64::INFINITY, foresight: 3.0, ..second };
+            let foresight = if table.is_some() { 0.0 } else { 3.0 };
+            second = Beam { follow: &[], ceiling: f64::INFINITY, foresight, ..second };
         }
-        let passes: Vec<_> = [first, second].par_iter().map(|beam| beam.run(self.halt)).collect();
+        let mut passes: Vec<_> =
+            [first, second].par_iter().map(|beam| beam.run(self.halt)).collect();
 
         let energy = |plan: &Vec<Model>| problem.energy(&problem.score(plan));
         let reached = passes[1].plan.as_ref().map_or(f64::INFINITY, energy);
@@ -243,6 +255,13 @@ impl<'a, 'r> Schedule<'a, 'r> {
             let crossed = Beam { width: 2, follow: &self.rivals, ..first }.run(self.halt);
             crossed.plan.iter().for_each(|plan| self.record.offer(plan));
             done += crossed.work;
+        }
+        let stranded = passes[1].stranded.take().filter(|_| second.ceiling.is_infinite());
+        if let Some(beginning) = stranded.filter(|_| !self.record.is_settled()) {
+            let (random, record, work) = (&mut self.random, &mut *self.record, done / 2.0);
+            Repair { problem, work, random, record, halt: self.halt }
+                .completing(beginning, self.scale);
+            done += work;
         }
         self.effort.spent += done;
         let last = width as f64 * self.width_work;
@@ -260,7 +279,8 @@ impl<'a, 'r> Schedule<'a, 'r> {
                 self.record.offer(plan);
             });
         } else {
-            repair(problem, &self.sketch, work, &mut self.random, self.record, halt);
+            let (random, record) = (&mut self.random, &mut *self.record);
+            Repair { problem, work, random, record, halt }.bluntly(&self.sketch);
         }
         self.searched = gentle;
         self.effort.spent += work;

@@ -104,18 +104,40 @@ fn a_solve_that_is_cut_short_claims_no_more_than_is_true() {
     assert!(unproven > 100);
 }
 
+#[test]
+fn a_plan_is_built_whenever_the_outlook_allows_one() {
+    let mut random = Random::new(10);
+    for _ in 0..100_000 {
+        let mut problem = random_problem(&mut random, 30, true);
+        problem.line.max_setup_cost = f64::INFINITY;
+        let Some(layout) = Layout::new(&problem).filter(|layout| layout.free() > 0) else {
+            continue;
+        };
+        let lots = Lots::new(&layout, |chain| chain.curvature);
+        if outlook::least_setup_cost(&layout).is_some() {
+            let plan =
+                construct::construct(&layout, &lots).unwrap_or_else(|| panic!("{problem:?}"));
+            let excused = |broken: &_| matches!(broken, crate::model::Violation::Changeover(_));
+            assert!(problem.line.violations(&plan).iter().all(excused), "{problem:?}");
+        }
+    }
+}
+
 /// Wild prices and windows that hold little more than one plan send paths out of the windows.
 #[test]
 fn bounds_hold_for_any_prices_windows_and_widths() {
     let (mut random, halt, mut missed) = (Random::new(7), Halt::default(), 0);
     for (problem, best) in cases(7, 1000, 500) {
-        let (Some(best), Some(layout)) = (best, Layout::new(&problem)) else { continue };
+        let (Some(best), Some(mut layout)) = (best, Layout::new(&problem)) else { continue };
         if layout.free() == 0 || !layout.levels_models() {
             continue;
         }
         let plan = construct::construct(&layout, &Lots::new(&layout, |c| c.curvature)).unwrap();
+        if random.below(2) == 0 {
+            layout.sharpen();
+        }
         let excess = Excess::new(&layout);
-        let fixed = layout.sunk() + excess.frozen + excess.after[layout.start - 1];
+        let fixed = excess.fixed(&layout);
         for size in [0.0, 0.1 * best / problem.units as f64, best / problem.units as f64] {
             let prices: Vec<f64> = (0..=problem.units).map(|_| size * random.fraction()).collect();
             let chains = layout.chains.len();

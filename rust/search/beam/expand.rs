@@ -4,7 +4,8 @@ use super::Beam;
 use super::layer::{ANY, Candidate, Layer, ROOT, Sink, State, Step};
 use crate::model::UNLIMITED;
 use crate::search::bound::Table;
-use crate::search::layout::{Layout, Opening};
+use crate::search::chain::Opening;
+use crate::search::layout::Layout;
 use crate::search::outlook::{Outlook, Runs};
 
 const INFINITY: f64 = f64::INFINITY;
@@ -263,7 +264,9 @@ impl<'a> Expander<'a> {
             for (rank, goes_on) in [(ranks[0] + excess, false), (ranks[1] + excess, true)] {
                 let step = Step { slot: slot as u16, goes_on };
                 let mut candidate = Candidate {
-                    priority: rank + strain + self.beam.foresight * (family.scatter + excess),
+                    priority: rank
+                        + strain
+                        + self.beam.foresight * (family.scatter + excess).max(0.0),
                     rank,
                     parent: parent as u32,
                     step,

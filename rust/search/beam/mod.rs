@@ -43,6 +43,8 @@ pub struct Beam<'a> {
 
 pub struct Pass {
     pub plan: Option<Vec<Model>>,
+    /// If every state came to a dead end, how the last one began.
+    pub stranded: Option<Vec<Model>>,
     /// No plan under the ceiling that was missed ranks lower. Infinite if none was missed.
     pub missed: f64,
     pub work: f64,
@@ -60,7 +62,7 @@ impl Beam<'_> {
         let (mut current, mut next) = (Layer::root(self), Layer::empty(self));
         let mut candidates = Candidates::default();
         let mut trail = Trail::default();
-        let mut pass = Pass { plan: None, missed: f64::INFINITY, work: 0.0 };
+        let mut pass = Pass { plan: None, stranded: None, missed: f64::INFINITY, work: 0.0 };
         let mut width = self.width;
         for position in layout.start..=units {
             candidates.reset(width, self.ceiling);
@@ -85,6 +87,8 @@ impl Beam<'_> {
                 + (40 * candidates.offered + (70 + layout.cells) * next.states.len()) as f64;
             std::mem::swap(&mut current, &mut next);
             if current.states.is_empty() {
+                let last = next.states.first().filter(|_| position > layout.start);
+                pass.stranded = last.map(|state| trail.plan(layout, state.trail));
                 return pass;
             } else if !trail.tidy(&mut current.states) {
                 width = (current.states.len() / 2).max(1);

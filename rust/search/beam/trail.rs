@@ -67,7 +67,7 @@ impl Trail {
         kept <= MAX_LINKS
     }
 
-    /// The whole plan that ends with `link`.
+    /// The plan, or its beginning, that ends with `link`.
     pub fn plan(&self, layout: &Layout, link: u32) -> Vec<Model> {
         let parent = |&link: &u32| Some(self.links[link as usize].parent).filter(|&up| up != 0);
         let path: Vec<u32> = std::iter::successors(Some(link), parent).collect();

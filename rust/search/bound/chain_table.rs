@@ -7,7 +7,7 @@
 
 use super::Table;
 use crate::model::UNLIMITED;
-use crate::search::layout::Chain;
+use crate::search::chain::Chain;
 
 const INFINITY: f64 = f64::INFINITY;
 /// Longer run limits are relaxed, because each unit of length is a state.

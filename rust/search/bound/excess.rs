@@ -4,9 +4,6 @@
 use crate::model::{Parts, Quad};
 use crate::search::layout::{Lane, Layout};
 
-/// The floor for groups takes a sort of their models at each position; past this it is left at 0.
-const MAX_SORTED: usize = 3_000_000;
-
 pub struct Excess {
     /// What the frozen positions hold.
     pub frozen: f64,
@@ -31,9 +28,8 @@ impl Excess {
             _ if excess.weight == 0.0 => return excess,
             Some(parts) => excess.add_parts(layout, parts),
             None => {
-                let sorted = (layout.cells - layout.lanes.len()) * problem.units <= MAX_SORTED;
-                for lane in layout.lanes.iter().filter(|lane| lane.slots.len() > 1) {
-                    excess.add_group(layout, lane, sorted);
+                for chain in layout.chains.iter().filter(|chain| chain.spread.is_none()) {
+                    excess.add_group(layout, layout.lead(chain));
                 }
             }
         }
@@ -42,6 +38,11 @@ impl Excess {
             excess.after[k] = excess.after[k + 1] + excess.weight * excess.after[k];
         }
         excess
+    }
+
+    /// The energy that neither the chains' paths nor their prices hold.
+    pub fn fixed(&self, layout: &Layout) -> f64 {
+        layout.sunk() + self.frozen + self.after[layout.start - 1]
     }
 
     /// A part's use so far is a multiple of the step between the models' quantities, give or take
@@ -71,37 +72,18 @@ impl Excess {
         }
     }
 
-    /// A group's excess is the scatter of its models' deviations about their mean. It is least when
-    /// the ideal counts with the largest fractions are rounded up and the others down.
-    fn add_group(&mut self, layout: &Layout, lane: &Lane, sorted: bool) {
-        let problem = layout.problem;
-        let (units, size) = (problem.units as f64, lane.slots.len() as f64);
-        let slots = &layout.slots[lane.slots.clone()];
-        let demands: Vec<f64> =
-            slots.iter().map(|slot| f64::from(problem.demand[slot.model as usize])).collect();
+    /// A group's excess is the scatter of its models' deviations about their mean.
+    fn add_group(&mut self, layout: &Layout, lane: &Lane) {
+        let (problem, slots) = (layout.problem, &layout.slots[lane.slots.clone()]);
         let mut deviations = vec![0.0; slots.len()];
-        let moments =
-            |values: &[f64]| values.iter().fold((0.0, 0.0), |m, v| (m.0 + v, m.1 + v * v));
-        for &model in &problem.frozen {
-            deviations.iter_mut().zip(&demands).for_each(|(deviation, d)| *deviation -= d);
-            if let Some(at) = layout.slot_of[model as usize].checked_sub(lane.slots.start) {
-                deviations.get_mut(at).into_iter().for_each(|deviation| *deviation += units);
+        for &model in problem.frozen.iter().take_while(|_| slots.len() > 1) {
+            for (deviation, slot) in deviations.iter_mut().zip(slots) {
+                *deviation -= f64::from(problem.demand[slot.model as usize]);
+                *deviation += if slot.model == model { problem.units as f64 } else { 0.0 };
             }
-            let (sum, squares) = moments(&deviations);
-            self.frozen += squares - sum * sum / size;
-        }
-        for k in (layout.start..=problem.units).filter(|_| sorted) {
-            for (deviation, &d) in deviations.iter_mut().zip(&demands) {
-                *deviation = -((k as u64 * d as u64 % problem.units as u64) as f64);
-            }
-            deviations.sort_unstable_by(f64::total_cmp);
-            let (mut sum, mut squares) = moments(&deviations);
-            let mut least = f64::INFINITY;
-            for deviation in &deviations {
-                (sum, squares) = (sum + units, squares + units * (2.0 * deviation + units));
-                least = least.min(squares * (1.0 - 1e-14) - sum * sum / size);
-            }
-            self.after[k - 1] += least.max(0.0);
+            let mean = deviations.iter().sum::<f64>() / slots.len() as f64;
+            self.frozen +=
+                deviations.iter().map(|deviation| (deviation - mean).powi(2)).sum::<f64>();
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::search::layout::Chain;
+use crate::search::chain::Chain;
 
 const BLOCK: usize = 16;
 
@@ -41,7 +41,7 @@ impl Landscape {
         }
         let costs = chain.costs(unit);
         // The cost rises from `middle` to the right, and from the position before it to the left.
-        let middle = (chain.ideal(unit).round() as usize).clamp(range.start, range.end);
+        let middle = chain.ideal(unit).clamp(range.start, range.end);
         let mut scan = |span: Range<usize>, nearest: usize, side: usize| {
             let (cost, tops) = (costs.at(nearest), self.tops[nearest / BLOCK]);
             if cost - tops[0] <= ceiling {

@@ -1,7 +1,8 @@
 //! The bound with all prices at zero, in closed form: each group picks its number of runs as if
 //! it had the line to itself.
 
-use crate::search::layout::{Chain, Layout};
+use crate::search::chain::Chain;
+use crate::search::layout::Layout;
 use crate::search::outlook::Runs;
 
 pub struct Lots {

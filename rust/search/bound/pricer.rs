@@ -8,7 +8,8 @@ use super::table::Framing;
 use super::{Lots, Table};
 use crate::halt::Halt;
 use crate::model::Model;
-use crate::search::layout::{Chain, Layout};
+use crate::search::chain::Chain;
+use crate::search::layout::Layout;
 
 /// A path enters the network if it is within this many softnesses of its chain's best.
 const SLACK: f64 = 4.0;

@@ -8,7 +8,8 @@ use super::chain_table::ChainTable;
 use super::landscape::Landscape;
 use crate::halt::Halt;
 use crate::model::Model;
-use crate::search::layout::{Chain, Layout};
+use crate::search::chain::Chain;
+use crate::search::layout::Layout;
 
 const INFINITY: f64 = f64::INFINITY;
 /// Bounds a table's memory, at 8 bytes each.

@@ -1,0 +1,46 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+CORE := Cargo.toml Cargo.lock pyproject.toml problems/paper.json $(shell find rust -name '*.rs')
+
+.PHONY: run test lint format check-install bench bench-save bench-compare
+
+# Sequence an example.
+run: $(VENV)/installed
+	$(BIN)/rdsa solve examples/demand.csv --setup-weight 5
+
+test: $(VENV)/installed-dev
+	cargo test
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: $(VENV)/installed-dev
+	cargo fmt --check
+	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --all-targets --all-features -- -D warnings
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest rdsa._core
+
+format: $(VENV)/installed-dev
+	cargo fmt
+	$(BIN)/ruff format
+
+# Install from the wheel, the sdist and a git URL, each in a clean environment, and use each.
+check-install:
+	.ci/check-install
+
+# Measure rdsa beside its peers, and rewrite docs/benchmarks.md.
+bench: $(VENV)/installed-peers
+	$(BIN)/python -m benchmarks
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: $(CORE) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# The same with an extra from pyproject.toml.
+$(VENV)/installed-%: $(CORE) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $(VENV)/installed $@
