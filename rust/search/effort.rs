@@ -1,4 +1,4 @@
-//! How much work is left. Work is counted by the steps taken, in units of about a nanosecond of
+//! How much work is left. Work is counted by the steps taken, in units of a nanosecond or so of
 //! one thread, so that a solve without a time limit repeats exactly.
 
 use std::time::Instant;
@@ -6,13 +6,13 @@ use std::time::Instant;
 use super::Options;
 
 /// The default work for a day's production.
-const DAY_WORK: f64 = 1.6e9;
+const DAY_WORK: f64 = 1.35e9;
 const DAY_UNITS: f64 = 1200.0;
 
 pub struct Effort {
     pub spent: f64,
     allowed: f64,
-    pub started: Instant,
+    started: Instant,
     deadline: Option<Instant>,
 }
 

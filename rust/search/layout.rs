@@ -201,6 +201,11 @@ impl<'a> Layout<'a> {
         self.problem.units + 1 - self.start
     }
 
+    /// The fewest chains to hand to a thread: all of them, if the work on each is slight.
+    pub fn grain(&self) -> usize {
+        if self.free() > 150 { 1 } else { self.chains.len() }
+    }
+
     /// Whether some lane holds several models.
     #[inline(always)]
     pub fn has_shared_lanes(&self) -> bool {

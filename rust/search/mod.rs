@@ -30,29 +30,6 @@ use crate::model::{Line, Model, Problem};
 /// Work is split in two whatever the machine, so that results do not depend on it.
 pub const MAX_THREADS: usize = 2;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = KNOBS.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|(k, _)| k == name).map_or(default, |kv| kv.1)
-}
-
-fn log(record: &Record, effort: &effort::Effort, width: f64, anneal: f64) {
-    if knob("V", 0.0) > 0.0 {
-        eprintln!(
-            "{:.4} {:.4} w {width:.0} a {:.3} work {:.3} at {:?}",
-            record.energy,
-            record.lower_bound(),
-            anneal * 1e-9,
-            effort.spent * 1e-9,
-            effort.started.elapsed()
-        );
-    }
-}
-
 #[derive(Clone, Default)]
 pub struct Options {
     /// A multiple of the default amount of work. It is not used if there is a deadline.

@@ -84,6 +84,8 @@ impl WithState for Spell<'_> {
     fn run<L: Ledger, const PLAIN: bool>(self, mut state: State<'_, L, PLAIN>) -> Vec<Model> {
         let Self { free, temperature, mut work, arms, random, thresholds, halt } = self;
         let parts = state.problem.parts.as_ref().map(|parts| parts.count);
+        // Past this span a move is priced model by model.
+        let longest = 6 * state.problem.models();
         state.confine(free);
         let worth = |arm: &Arm| arm.stirred / arm.work;
         let floor = arms.iter().map(worth).sum::<f64>() / (20 * arms.len()) as f64 + 1e-300;
@@ -110,7 +112,7 @@ impl WithState for Spell<'_> {
                     (Some(parts), Some(_)) => 130 + 3 * parts,
                     (Some(parts), None) => 200 + 3 * parts + span / 2,
                     (None, Some(_)) => 120,
-                    (None, None) => 160 + 30 * span,
+                    (None, None) => 160 + 25 * span.min(longest),
                 };
                 if let Some(change) = state.quote(step, ceiling) {
                     state.make(step, change);

@@ -12,7 +12,7 @@ use super::layout::Layout;
 use super::outlook::least_setup_cost;
 use super::polish::{polish, temperatures};
 use super::record::Record;
-use super::repair::Repair;
+use super::repair::{absorb, anneal_out};
 use super::spread::Spread;
 use crate::halt::Halt;
 use crate::model::Model;
@@ -97,7 +97,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
             pricer: None,
             searching: Account::default(),
             annealing: Account::default(),
-            width_work: (layout.free() * (400 + 60 * layout.slots.len())) as f64,
+            width_work: (layout.free() * (400 + 100 * layout.slots.len())) as f64,
             rivals: Vec::new(),
             searched: false,
         };
@@ -132,12 +132,6 @@ impl<'a, 'r> Schedule<'a, 'r> {
         let pricing_share = if should_assign { 0.1 } else { 0.45 };
         let mut pricing = 0.0;
         while !self.is_done() {
-            super::log(
-                self.record,
-                &self.effort,
-                self.searching.last / self.width_work,
-                self.annealing.last,
-            );
             let gap = self.record.energy - self.record.lower_bound();
             let can_gain = self.pricer.as_ref().is_some_and(|pricer| pricer.can_gain(gap));
             if can_gain && pricing < pricing_share * self.effort.total() {
@@ -240,28 +234,28 @@ impl<'a, 'r> Schedule<'a, 'r> {
             let foresight = if table.is_some() { 0.0 } else { 3.0 };
             second = Beam { follow: &[], ceiling: f64::INFINITY, foresight, ..second };
         }
-        let mut passes: Vec<_> =
-            [first, second].par_iter().map(|beam| beam.run(self.halt)).collect();
+        // A second pass of a few microseconds would cost more to hand over than it can find.
+        let beams = &[first, second][..if work < 1e6 && self.is_guided() { 1 } else { 2 }];
+        let mut passes: Vec<_> = beams.par_iter().map(|beam| beam.run(self.halt)).collect();
+        for pass in passes.iter_mut().filter(|_| problem.line.forbids_changes()) {
+            if let Some(beginning) = &pass.stranded {
+                pass.plan = absorb(problem, beginning);
+            }
+        }
 
         let energy = |plan: &Vec<Model>| problem.energy(&problem.score(plan));
-        let reached = passes[1].plan.as_ref().map_or(f64::INFINITY, energy);
+        let reached =
+            passes.get(1).and_then(|pass| pass.plan.as_ref()).map_or(f64::INFINITY, energy);
         self.searched |= reached < self.record.energy;
         self.rivals = passes.iter().filter_map(|pass| pass.plan.clone()).collect();
         self.rivals.iter().for_each(|plan| self.record.offer(plan));
         passes.iter().for_each(|pass| self.record.raise(pass.missed, magnitude));
-        let mut done = passes[0].work.max(passes[1].work) + 1e4;
+        let mut done = passes.iter().map(|pass| pass.work).fold(0.0, f64::max) + 1e4;
         self.width_work = (done / width as f64).max(self.width_work / 16.0);
         if width > 32 && self.rivals.len() > 1 && !self.record.is_settled() {
             let crossed = Beam { width: 2, follow: &self.rivals, ..first }.run(self.halt);
             crossed.plan.iter().for_each(|plan| self.record.offer(plan));
             done += crossed.work;
-        }
-        let stranded = passes[1].stranded.take().filter(|_| second.ceiling.is_infinite());
-        if let Some(beginning) = stranded.filter(|_| !self.record.is_settled()) {
-            let (random, record, work) = (&mut self.random, &mut *self.record, done / 2.0);
-            Repair { problem, work, random, record, halt: self.halt }
-                .completing(beginning, self.scale);
-            done += work;
         }
         self.effort.spent += done;
         let last = width as f64 * self.width_work;
@@ -272,15 +266,16 @@ impl<'a, 'r> Schedule<'a, 'r> {
         let (problem, halt) = (self.layout.problem, self.halt);
         let gentle = self.searched && (self.is_guided() || self.annealing.spent > 0.0);
         let mut reached = f64::INFINITY;
-        if let Some(plan) = self.record.plan.clone() {
+        let start = self.record.plan.clone();
+        let keep = |plan: &[Model]| {
+            reached = reached.min(problem.energy(&problem.score(plan)));
+            self.record.offer(plan);
+        };
+        if let Some(plan) = start {
             let temperatures = temperatures(problem, &plan, self.scale, gentle);
-            polish(problem, &plan, temperatures, work, &mut self.random, halt, |plan| {
-                reached = reached.min(problem.energy(&problem.score(plan)));
-                self.record.offer(plan);
-            });
+            polish(problem, &plan, temperatures, work, &mut self.random, halt, keep);
         } else {
-            let (random, record) = (&mut self.random, &mut *self.record);
-            Repair { problem, work, random, record, halt }.bluntly(&self.sketch);
+            anneal_out(problem, &self.sketch, work, &mut self.random, halt, keep);
         }
         self.searched = gentle;
         self.effort.spent += work;

@@ -39,6 +39,8 @@ impl List {
 pub struct Lists(Vec<List>);
 
 impl Counts for Lists {
+    const BREAK_EVEN: usize = 12;
+
     fn new(problem: &Problem, sequence: &[Model]) -> Self {
         let empty = |&d: &u32| List {
             positions: vec![1; d as usize],

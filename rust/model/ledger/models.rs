@@ -5,6 +5,9 @@ use crate::model::{Model, Move, Problem};
 
 /// A record of x_ik, the units of model i in the first k positions.
 pub trait Counts {
+    /// The positions that can be scanned in the time of one model's look-ups for an exchange.
+    const BREAK_EVEN: usize;
+
     fn new(problem: &Problem, sequence: &[Model]) -> Self;
 
     fn count(&self, model: Model, k: usize) -> i64;
@@ -65,6 +68,25 @@ impl<C: Counts> ModelLedger<C> {
         (0..).zip(&self.demand).map(of_model).sum::<i128>() as f64
     }
 
+    /// D·ΔU of exchanging `a..b` and `c..d`, in time linear in the number of models. Each of the
+    /// three stretches keeps its deviations but for a shift by v, which adds v·(m·v + 2·sum) to
+    /// the squares of m deviations.
+    fn exchange_change(&self, cuts: [usize; 4]) -> f64 {
+        let of_model = |(model, &demand): (Model, &i64)| {
+            let [ya, yb, yc, yd] = cuts
+                .map(|k| self.units * self.counts.count(model, k - 1) - demand * (k - 1) as i64);
+            let shifts = [yd - yb, (yd - yc) - (yb - ya), ya - yc];
+            let shifted = |(ends, v): (&[usize], i64)| {
+                let (m, positions) = ((ends[1] - ends[0]) as i64, (ends[0] + ends[1] - 1) as i64);
+                let twice_sum = 2 * self.units * self.counts.area(model, ends[0], ends[1])
+                    - demand * m * positions;
+                i128::from(v) * i128::from(m * v + twice_sum)
+            };
+            cuts.windows(2).zip(shifts).map(shifted).sum::<i128>()
+        };
+        (0..).zip(&self.demand).map(of_model).sum::<i128>() as f64 / self.units as f64
+    }
+
     /// D·ΔU of any move, from the unit-by-unit form of U, in time linear in its span.
     fn window_change(&mut self, sequence: &[Model], step: Move) -> i128 {
         let term = |model: Model, rank: i64, position: usize| {
@@ -99,6 +121,9 @@ impl<C: Counts> Ledger for ModelLedger<C> {
         match (step.as_swap(), step) {
             (Some((p, q)), _) => self.swap_change(sequence[p], sequence[q], p, q) as f64,
             (_, Move::Reverse { a, d }) if d - a > self.demand.len() => self.reversal_change(a, d),
+            (_, Move::Exchange { a, b, c, d }) if d - a > C::BREAK_EVEN * self.demand.len() => {
+                self.exchange_change([a, b, c, d])
+            }
             _ => self.window_change(sequence, step) as f64,
         }
     }

@@ -40,6 +40,8 @@ fn transfer_ramp(from: &mut [i32], to: &mut [i32], span: i32) {
 }
 
 impl Counts for Table {
+    const BREAK_EVEN: usize = 2;
+
     fn new(problem: &Problem, sequence: &[Model]) -> Self {
         let stride = problem.units + 2 + CHUNK;
         let mut table = Self { sums: vec![0; stride * problem.models()], stride };

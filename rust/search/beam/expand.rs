@@ -53,16 +53,25 @@ struct Family<'a> {
 }
 
 /// Picks out the child that takes one step.
-struct Pick(Step, f64, Option<Candidate>);
+struct Pick {
+    step: Step,
+    lane: usize,
+    ceiling: f64,
+    found: Option<Candidate>,
+}
 
 impl Sink for Pick {
     fn limit(&self) -> f64 {
-        self.1
+        self.ceiling
+    }
+
+    fn only(&self) -> Option<usize> {
+        Some(self.lane)
     }
 
     fn offer(&mut self, candidate: Candidate) {
-        if candidate.step == self.0 {
-            self.2 = Some(candidate);
+        if candidate.step == self.step {
+            self.found = Some(candidate);
         }
     }
 }
@@ -111,7 +120,7 @@ impl<'a> Expander<'a> {
             memo.gain = table.chains[chain].entry + memo.ends.min(memo.goes_on) - memo.waits;
         }
         self.memos[self.memo_start[lane] + built] = memo;
-        self.work += 60;
+        self.work += 90;
     }
 
     /// The child of state `parent` that takes `step`, unless it ranks above `ceiling`.
@@ -123,9 +132,10 @@ impl<'a> Expander<'a> {
         step: Step,
         ceiling: f64,
     ) -> Option<Candidate> {
-        let mut pick = Pick(step, ceiling.min(f64::MAX), None);
+        let lane = self.layout.slots[step.slot as usize].lane;
+        let mut pick = Pick { step, lane, ceiling: ceiling.min(f64::MAX), found: None };
         self.expand(layer, parent, position, &mut pick);
-        pick.2
+        pick.found
     }
 
     /// Offers every child of state `parent` that builds `position`.
@@ -169,7 +179,7 @@ impl<'a> Expander<'a> {
             }
             outlook = Outlook::new(layout, &self.runs);
         }
-        self.work += 30 + built.len() * if self.counts_runs { 18 } else { 4 };
+        self.work += 30 + built.len() * if self.counts_runs { 24 } else { 5 };
         self.work += if self.beam.has_scatter() { 10 * layout.cells } else { 0 };
 
         let family = Family { layer, parent, position, base, scatter, outlook };
@@ -184,7 +194,7 @@ impl<'a> Expander<'a> {
         // Entering a lane costs at least its entry, which rules out most of them at a glance.
         let glance = state.last != ROOT && urgent.is_none() && !self.beam.has_scatter();
         let mut room = if glance { candidates.limit() - base } else { INFINITY };
-        for lane in urgent.map_or(0..built.len(), |lane| lane..lane + 1) {
+        for lane in urgent.or(candidates.only()).map_or(0..built.len(), |lane| lane..lane + 1) {
             if self.gains[lane] > room {
                 continue;
             }
@@ -246,7 +256,7 @@ impl<'a> Expander<'a> {
                 }
             }
         }
-        self.work += if self.counts_runs { 70 } else { 25 };
+        self.work += if self.counts_runs { 110 } else { 40 };
         if ranks == [INFINITY; 2] {
             return;
         }

@@ -90,6 +90,11 @@ pub trait Sink {
     /// Children that rank above this are not wanted. It is finite.
     fn limit(&self) -> f64;
 
+    /// The only lane whose children are wanted, if there is one.
+    fn only(&self) -> Option<usize> {
+        None
+    }
+
     /// A child's priority is at least its rank.
     fn offer(&mut self, candidate: Candidate);
 }

@@ -127,6 +127,7 @@ impl Network {
         }
         let mut drafts: Vec<(usize, Vec<Draft>)> = (0..layout.chains.len())
             .into_par_iter()
+            .with_min_len(layout.grain())
             .filter(|&index| !table.chains[index].rows.is_empty())
             .map(|index| {
                 (!halt.raised()).then(|| (index, draft(table, index, &positions, slacks[index])))

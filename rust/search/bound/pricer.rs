@@ -24,6 +24,8 @@ pub struct Pricer<'a> {
     /// The prices that the last softness led to.
     earlier: Option<Vec<f64>>,
     framing: Framing,
+    /// The plan that the table's windows hold.
+    held: Vec<Model>,
     /// The energy for each unit that a plan can influence.
     scale: f64,
     softness: f64,
@@ -51,8 +53,11 @@ impl<'a> Pricer<'a> {
         let mut prices = vec![0.0; layout.problem.units + 1];
         prices[0] = lots.budget_price;
         let softness = 0.3 * scale;
-        // An error in the prices' slope shifts a rare model's units far.
-        let slack = |chain: &Chain| SLACK * softness + 0.01 * chain.curvature / chain.rate();
+        // An error in the prices' slope shifts a rare model's units far, and so do its twins.
+        let slack = |chain: &Chain| {
+            let crowd = chain.lanes.len().pow(2) as f64;
+            SLACK * softness + chain.curvature * (0.01 / chain.rate() + crowd * chain.rate())
+        };
         let slacks: Vec<f64> = layout.chains.iter().map(slack).collect();
         let lot = |(chain, &runs): (_, &u32)| layout.lead(chain).left.div_ceil(runs.max(1)).max(1);
         let framing = Framing {
@@ -67,6 +72,7 @@ impl<'a> Pricer<'a> {
             prices,
             earlier: None,
             framing,
+            held: plan.to_vec(),
             scale,
             softness,
             slacks,
@@ -88,16 +94,17 @@ impl<'a> Pricer<'a> {
     /// Runs one stage, of about `work` at most, and returns the work done.
     pub fn advance(&mut self, plan: &[Model], work: f64) -> f64 {
         let layout = self.layout;
-        let Some(mut network) = Network::new(&self.table, plan, &self.slacks, self.halt) else {
+        let Some(mut network) = Network::new(&self.table, &self.held, &self.slacks, self.halt)
+        else {
             return 0.0;
         };
-        let each = (7 * network.size() + 70 * self.prices.len()) as f64;
+        let each = (8 * network.size() + 70 * self.prices.len()) as f64;
         let allowed = (work / each).clamp(15.0, 100.0) as u32;
         let mut reached = self.prices.clone();
         let mut hill = Smoothed::new(layout, &mut network, &reached, self.softness, self.halt);
         let used = climb(&mut hill, &mut reached, 0.1 * self.softness, allowed);
         let work =
-            f64::from(used + 8) * each + (25 * self.table.size() + 600 * reached.len()) as f64;
+            f64::from(used + 8) * each + (30 * self.table.size() + 600 * reached.len()) as f64;
         // Adding one amount to every price changes nothing but the rounding.
         let mean = reached[layout.start..].iter().sum::<f64>() / layout.free() as f64;
         reached[layout.start..].iter_mut().for_each(|price| *price -= mean);
@@ -133,15 +140,6 @@ impl<'a> Pricer<'a> {
         }
         let gain = table.bound() - self.table.bound();
         let trusted = missed <= 0.05 * self.softness * layout.free() as f64;
-        if crate::search::knob("V", 0.0) > 1.0 {
-            eprintln!(
-                "  soft {:.4} nodes {} table {} missed {missed:.3} gain {gain:.3} nu {:.3}",
-                self.softness / self.scale,
-                network.size(),
-                table.size(),
-                prices[0]
-            );
-        }
         if trusted {
             (self.softness, self.earlier, self.gain) = (0.5 * self.softness, Some(reached), gain);
         }
@@ -153,6 +151,7 @@ impl<'a> Pricer<'a> {
             self.setbacks += 1;
             self.table = self.table_at(&self.prices.clone(), plan)?;
         }
+        self.held = plan.to_vec();
         Some(())
     }
 

@@ -59,8 +59,13 @@ impl<'a> Table<'a> {
             let (lot, margin) = (framing.lots[at], framing.margins[at]);
             (!halt.raised()).then(|| ChainTable::framed(&table, chain, lot, &held[at], margin))
         };
-        let mut chains: Vec<_> =
-            layout.chains.par_iter().enumerate().map(frame).collect::<Option<_>>()?;
+        let mut chains: Vec<_> = layout
+            .chains
+            .par_iter()
+            .with_min_len(layout.grain())
+            .enumerate()
+            .map(frame)
+            .collect::<Option<_>>()?;
         let size = |chains: &[ChainTable]| chains.iter().map(ChainTable::size).sum::<usize>();
         let mut narrowings = 0..2;
         while size(&chains) > framing.max_values.min(MAX_VALUES) {
@@ -69,7 +74,11 @@ impl<'a> Table<'a> {
         }
         let fill =
             |(own, chain): (&mut ChainTable, _)| (!halt.raised()).then(|| own.fill(&table, chain));
-        chains.par_iter_mut().zip(&layout.chains).try_for_each(fill)?;
+        chains
+            .par_iter_mut()
+            .with_min_len(layout.grain())
+            .zip(&layout.chains)
+            .try_for_each(fill)?;
         table.chains = chains;
         Some(table)
     }
