@@ -33,6 +33,16 @@ check-install:
 bench: $(VENV)/installed-peers
 	$(BIN)/python -m benchmarks
 
+KERNELS := $(BIN)/pytest benchmarks -q --benchmark-columns=min,median,rounds --benchmark-sort=name
+
+# Time each kernel, and keep the times as the baseline. Use an idle machine.
+bench-save: $(VENV)/installed-dev
+	$(KERNELS) --benchmark-save=baseline
+
+# Fail if a kernel is more than a quarter slower than in the last baseline.
+bench-compare: $(VENV)/installed-dev
+	$(KERNELS) --benchmark-compare --benchmark-compare-fail=min:25%
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 

@@ -44,7 +44,9 @@ def solve(
             gap = None if energy is None else relative_gap(energy, bound)
             progress(Progress(energy, bound, gap, perf_counter() - started))
 
-    left = None if limit is None else max(0.0, limit - (perf_counter() - started))
+    # Stopping the threads and handing over the plan take time too, and more for a long one.
+    reserve = perf_counter() - started + 1e-6 * problem.units
+    left = None if limit is None else max(0.0, 0.99 * limit - reserve)
     sequence, bound, reason = _core.solve(
         problem._encoding.core, 1.0, left, seed, threads, None, report
     )

@@ -15,8 +15,8 @@ from rdsa.results import Frontier, Plan
 
 # Up to this many units every setup cost is tried in turn; past it, a spread of weights.
 _EXHAUSTIVE_UNITS = 40
-_SPREAD = 16
-_SPREAD_EFFORT = 0.15
+_SPREAD = 20
+_SPREAD_EFFORT = 0.12
 _MAX_STEPS = 400
 
 
@@ -101,12 +101,12 @@ class _Survey:
         self._solve(0.0, 1.0, math.inf, _SPREAD - 1)
 
     def spread(self) -> None:
-        """Split the widest hole, on log scales, by the weight at which its two ends tie."""
+        """Split the widest hole again and again, by a weight that aims at its middle."""
         self._solve(0.0, 1.0, self.points[0].cost + self._slack(self.points[0].cost), _SPREAD - 2)
         tried = set()
         for left in range(_SPREAD - 3, 0, -1):
             holes = [
-                (math.log1p(b.cost) - math.log1p(a.cost), (a.cost, b.cost), a, b)
+                (self._width(a.cost, b.cost), (a.cost, b.cost), a, b)
                 for a, b in pairwise(self.points)
                 if (a.cost, b.cost) not in tried and b.cost - a.cost > 1.5 * self.step
             ]
@@ -120,6 +120,11 @@ class _Survey:
                 power = math.log(a.usage / b.usage) / math.log(b.cost / a.cost)
                 weight = power * math.sqrt(a.usage * b.usage / (a.cost * b.cost))
             self._solve(float(f"{weight:.3g}"), 1.0, math.inf, left)
+
+    def _width(self, low: float, high: float) -> float:
+        """A hole between two costs counts on a log scale, and for planners on a plain one too."""
+        ratio = (high + self.step) / (low + self.step)
+        return math.log(ratio) + 4 * (high - low) / self.points[-1].cost
 
     def descend(self) -> None:
         """Find the most level plan under each cap on the cost, from the dearest point down."""

@@ -4,6 +4,12 @@ use std::ops::Range;
 
 use super::spread::Spread;
 
+/// The constant in a model's usage, which is U_i = (D² − d²)/12D + Σ_j r·(p_j − z_j)².
+pub fn least_usage(demand: u32, units: usize) -> f64 {
+    let (demand, units) = (f64::from(demand), units as f64);
+    (units * units - demand * demand) / (12.0 * units)
+}
+
 /// A unit of some lane at the first free position.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Opening {
@@ -46,7 +52,7 @@ impl Chain {
         }
     }
 
-    /// The cost of that unit by position. U_i = (D² − d²)/12D + Σ_j r·(p_j − z_j)².
+    /// The cost of that unit by position.
     #[inline(always)]
     pub fn costs(&self, unit: usize) -> UnitCost<'_> {
         let listed = self.spread.as_ref().map(|spread| spread.costs(unit, self.units as usize));

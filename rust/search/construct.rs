@@ -1,9 +1,8 @@
 //! A level plan at once: cut each group into lots, and always build the lot that is most behind.
 
-use multiversion::multiversion;
-
 use super::bound::Lots;
 use super::chain::Opening;
+use super::lags::Lags;
 use super::layout::Layout;
 use super::outlook::{Outlook, Runs};
 use crate::model::Model;
@@ -26,28 +25,14 @@ struct Builder<'a> {
     queues: Vec<Vec<Model>>,
     lots_left: Vec<u32>,
     runs: Vec<Runs>,
-    /// How far behind a lane's next lot would be, if begun at position p, is slope·p + offset.
-    slopes: Vec<f64>,
-    offsets: Vec<f64>,
+    /// Kept up to date but for its maxima, which then err on the safe side.
+    outlook: Outlook,
+    /// How far behind each lane's next lot would be, by the position at which it begins.
+    lags: Lags,
     /// The lane and length of the run at the end, once there is a free unit.
     last: Option<(usize, u32)>,
     setups: u32,
     restricted: bool,
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn most_behind(slopes: &[f64], offsets: &[f64], position: f64) -> usize {
-    const BLOCK: usize = 16;
-    let (mut lags, mut blocks) = ([f64::NEG_INFINITY; BLOCK], [0.0; BLOCK]);
-    for (block, (slopes, offsets)) in slopes.chunks(BLOCK).zip(offsets.chunks(BLOCK)).enumerate() {
-        for (k, (slope, offset)) in slopes.iter().zip(offsets).enumerate() {
-            let lag = slope * position + offset;
-            blocks[k] = if lag > lags[k] { block as f64 } else { blocks[k] };
-            lags[k] = if lag > lags[k] { lag } else { lags[k] };
-        }
-    }
-    let k = (1..BLOCK).fold(0, |top, k| if lags[k] > lags[top] { k } else { top });
-    blocks[k] as usize * BLOCK + k
 }
 
 impl<'a> Builder<'a> {
@@ -63,14 +48,17 @@ impl<'a> Builder<'a> {
             units.sort_by(|a, b| b.0.total_cmp(&a.0));
         }
         let count = layout.lanes.len();
+        let runs: Vec<Runs> = layout.lanes.iter().map(|lane| Runs::of(lane, lane.left)).collect();
+        let chains = layout.lanes.iter().map(|lane| &layout.chains[lane.chain]);
+        let slopes: Vec<f64> = chains.map(|chain| chain.share * chain.rate()).collect();
         let mut builder = Self {
             layout,
             sequence: problem.frozen.clone(),
             queues: vec![Vec::new(); count],
             lots_left: layout.lanes.iter().map(|lane| lots.runs[lane.chain]).collect(),
-            runs: vec![Runs::default(); count],
-            slopes: vec![0.0; count],
-            offsets: vec![0.0; count],
+            outlook: Outlook::new(layout, &runs),
+            runs,
+            lags: Lags::new(&slopes),
             last: None,
             setups: 0,
             restricted: problem.line.restricts(),
@@ -94,9 +82,9 @@ impl<'a> Builder<'a> {
         let chain = &self.layout.chains[lane.chain];
         let (left, half) = (self.left(index), f64::from(self.lot(index)) / 2.0);
         let lag = chain.rate() * (half - 0.5) - f64::from(chain.demand - left) - half;
-        self.slopes[index] = chain.share * chain.rate();
-        self.offsets[index] = if left > 0 { chain.share * lag } else { f64::NEG_INFINITY };
-        self.runs[index] = Runs::of(lane, left);
+        self.lags.set(index, if left > 0 { chain.share * lag } else { f64::NEG_INFINITY });
+        let old = std::mem::replace(&mut self.runs[index], Runs::of(lane, left));
+        self.outlook.shrink(lane, old, self.runs[index]);
     }
 
     fn opening(&self, lane: usize) -> Option<Opening> {
@@ -111,9 +99,10 @@ impl<'a> Builder<'a> {
 
     fn add_lot(&mut self) -> Option<()> {
         let position = (self.sequence.len() + 1) as f64;
-        let mut lane = most_behind(&self.slopes, &self.offsets, position);
+        let mut lane = self.lags.greatest(position);
         let mut length = self.lot(lane).max(1);
-        if self.restricted {
+        if self.restricted && !self.is_lawful(lane, length) {
+            self.outlook = Outlook::new(self.layout, &self.runs);
             (lane, length) = self.lawful_lot(lane, position)?;
         }
         let opening = self.opening(lane)?;
@@ -126,20 +115,30 @@ impl<'a> Builder<'a> {
         Some(())
     }
 
+    /// Whether the rest can be built, if a lot of this lane leaves it with these `runs`.
+    fn fits(&self, index: usize, opening: Opening, runs: Runs) -> bool {
+        let rest = self.outlook.after(&self.layout.lanes[index], self.runs[index], runs);
+        rest.is_some_and(|rest| self.layout.affords(self.setups + opening.setups + rest.0, 0.0))
+    }
+
+    fn is_lawful(&self, index: usize, length: u32) -> bool {
+        let lane = &self.layout.lanes[index];
+        self.opening(index).is_some_and(|opening| {
+            opening.cost.is_finite()
+                && (lane.min_run..=lane.max_run).contains(&(opening.run + length))
+                && self.fits(index, opening, Runs::of(lane, self.left(index) - length))
+        })
+    }
+
     /// The lot nearest to the wanted one after which the rest can still be built.
     fn lawful_lot(&self, wanted: usize, position: f64) -> Option<(usize, u32)> {
         let lanes = &self.layout.lanes;
-        let outlook = Outlook::new(self.layout, &self.runs);
-        let fits = |index: usize, opening: Opening, runs: Runs| {
-            let rest = outlook.after(&lanes[index], self.runs[index], runs);
-            rest.is_some_and(|rest| self.layout.affords(self.setups + opening.setups + rest.0, 0.0))
-        };
         let usable = |index: usize| {
             let opening = self.opening(index)?;
             let runs = Runs::after_growing(&lanes[index], self.left(index), opening.run)?;
-            fits(index, opening, runs).then_some((index, opening))
+            self.fits(index, opening, runs).then_some((index, opening))
         };
-        let lag = |index: usize| self.slopes[index] * position + self.offsets[index];
+        let lag = |index: usize| self.lags.at(index, position);
         let (index, opening) =
             usable(wanted).filter(|(_, o)| o.cost.is_finite()).or_else(|| {
                 (0..lanes.len()).filter_map(usable).max_by(|(a, first), (b, second)| {
@@ -154,7 +153,7 @@ impl<'a> Builder<'a> {
         (0..=longest - shortest)
             .flat_map(|off| [lot + off, lot.saturating_sub(off)])
             .filter(|length| (shortest..=longest).contains(length))
-            .find(|length| fits(index, opening, Runs::of(lane, left - length)))
+            .find(|length| self.fits(index, opening, Runs::of(lane, left - length)))
             .map(|length| (index, length))
     }
 }

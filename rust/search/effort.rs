@@ -30,7 +30,8 @@ impl Effort {
     pub fn left(&self) -> f64 {
         let Some(deadline) = self.deadline else { return self.allowed - self.spent };
         let now = Instant::now();
-        let speed = (self.spent + 1e6) / ((now - self.started).as_secs_f64() + 1e-3);
+        // A usual speed counts as 50 ms of evidence, so that one stall early on does not mislead.
+        let speed = (self.spent + 3e7) / ((now - self.started).as_secs_f64() + 0.05);
         speed * deadline.saturating_duration_since(now).as_secs_f64()
     }
 

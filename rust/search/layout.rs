@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::chain::{Chain, Opening};
+use super::chain::{Chain, Opening, least_usage};
 use super::spread::Spread;
 use crate::model::{Model, Problem, UNLIMITED, Violation};
 
@@ -258,10 +258,9 @@ impl<'a> Layout<'a> {
     /// The chains' part of the energy that no plan can change: the constant of each group's
     /// usage, and the frozen units with their setups.
     pub fn sunk(&self) -> f64 {
-        let units = self.problem.units as f64;
         let mut total = self.problem.setup_weight * self.spent.1;
         for chain in &self.chains {
-            let constant = (units * units - f64::from(chain.demand).powi(2)) / (12.0 * units);
+            let constant = least_usage(chain.demand, self.problem.units);
             total += match &chain.spread {
                 Some(spread) => spread.constant,
                 None => chain.lanes.len() as f64 * chain.curvature * constant,

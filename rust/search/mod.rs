@@ -7,6 +7,7 @@ mod bound;
 mod chain;
 mod construct;
 mod effort;
+mod lags;
 mod layout;
 mod outlook;
 mod polish;

@@ -81,6 +81,14 @@ impl Outlook {
         outlook
     }
 
+    /// Follows a fall in one lane's runs, but leaves the maxima as they were.
+    pub fn shrink(&mut self, lane: &Lane, old: Runs, new: Runs) {
+        self.total.fewest -= old.fewest - new.fewest;
+        self.total.most -= old.most - new.most;
+        self.cost -= old.cost(lane) - new.cost(lane);
+        self.stuck = self.stuck + u32::from(new.is_stuck()) - u32::from(old.is_stuck());
+    }
+
     /// The least setups and setup cost still to come, if `lane` was built last and its runs went
     /// from `old` to `new`. `None` if the rest cannot be built.
     #[inline(always)]

@@ -129,14 +129,24 @@ impl WithState for Spell<'_> {
 
 /// The first and last temperature for annealing `plan`. `scale` is the energy for each unit that
 /// a plan can influence. A `gentle` start keeps the plan's runs much as they are.
-pub fn temperatures(problem: &Problem, plan: &[Model], scale: f64, gentle: bool) -> (f64, f64) {
+pub fn temperatures(
+    problem: &Problem,
+    plan: &[Model],
+    scale: f64,
+    work: f64,
+    gentle: bool,
+) -> (f64, f64) {
     let score = problem.score(plan);
     let setup = problem.setup_weight * score.setup_cost / f64::from(score.setups.max(1));
     let usage = problem.usage_weight * problem.usage(&score) / problem.units as f64;
+    // Long runs move as wholes, in larger steps. A short anneal cannot recover from much heat.
+    let heat = (work / f64::from(score.setups.max(1)) / 2e5)
+        .min(problem.units as f64 / f64::from(score.setups.max(1)))
+        .sqrt();
     let (hot, fine) = match problem.parts {
         _ if usage == 0.0 => (0.5 * setup, setup),
         Some(_) => ((0.6 * usage).max(0.35 * setup), usage),
-        None => (0.5 * scale, scale.min(usage)),
+        None => (0.4 * heat * scale, scale.min(usage)),
     };
     let hottest = if gentle { 0.3 * hot } else { hot }.max(f64::MIN_POSITIVE);
     (hottest, hottest.min(0.06 * fine))
@@ -163,6 +173,7 @@ pub fn polish(
     let thresholds = std::array::from_fn(|k| -((k as f32 + 0.5) / 1024.0).ln());
     let mut workers = [0, 1].map(|_| (arms.clone(), random.fork(), plan.to_vec()));
 
+    let has_many_runs = problem.line.setups(plan).0 >= 100;
     let setting_up = 40 * problem.units * problem.parts.as_ref().map_or(1, |parts| parts.count);
     let steps = (work / (20 * setting_up + 100_000) as f64).clamp(4.0, 200.0) as usize;
     for step in (0..steps).take_while(|_| !halt.raised() && !arms.is_empty()) {
@@ -170,7 +181,14 @@ pub fn polish(
         let temperature = hottest
             * (coldest / hottest).powf(progress)
             * if step + 1 == steps { 0.1 } else { 1.0 };
-        let cut = (free.len() >= MIN_SPLIT).then(|| cut(problem, &workers[0].2, &free, random));
+        // A cut pins the runs beside it, so a plan of few runs is also annealed whole.
+        let splits = free.len() >= MIN_SPLIT && (step % 3 > 0 || has_many_runs);
+        let cut = splits.then(|| {
+            let energy = |side: usize| problem.energy(&problem.score(&workers[side].2));
+            let better = usize::from(!has_many_runs && energy(1) < energy(0));
+            workers[1 - better].2 = workers[better].2.clone();
+            cut(problem, &workers[0].2, &free, random)
+        });
         workers.par_iter_mut().enumerate().for_each(|(side, (arms, random, plan))| {
             let free = cut
                 .map_or(free.clone(), |cut| [free.start..cut - 1, cut + 1..free.end][side].clone());

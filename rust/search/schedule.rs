@@ -6,6 +6,7 @@ use super::Options;
 use super::assignment::most_level;
 use super::beam::Beam;
 use super::bound::{Excess, Lots, Pricer};
+use super::chain::least_usage;
 use super::construct::construct;
 use super::effort::Effort;
 use super::layout::Layout;
@@ -73,7 +74,12 @@ impl<'a, 'r> Schedule<'a, 'r> {
         let mut excess = Excess::new(&layout);
         let lots = Lots::new(&layout, |chain| chain.curvature);
         record.raise(excess.fixed(&layout) + lots.cost.max(problem.setup_weight * setup_cost), 0.0);
-        effort.spent += (layout.free() * (200 + layout.slots.len() / 2)) as f64;
+        let least_setups = problem.setup_weight * (layout.spent.1 + setup_cost);
+        if layout.levels_models() {
+            let usage: f64 = problem.demand.iter().map(|&d| least_usage(d, problem.units)).sum();
+            record.raise(problem.usage_weight * usage + least_setups, 0.0);
+        }
+        effort.spent += (300 * layout.free()) as f64;
         if !halt.raised() && layout.sharpen() {
             excess = Excess::new(&layout);
             effort.spent += 15.0 * (problem.units * layout.free()) as f64;
@@ -90,7 +96,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
             any_plan: options.any_plan,
             fixed: excess.fixed(layout),
             excess,
-            least_setups: problem.setup_weight * (layout.spent.1 + setup_cost),
+            least_setups,
             sketch,
             scale: (level.cost + worth).max(0.0) / layout.free() as f64
                 + 0.3 * problem.usage_weight,
@@ -272,7 +278,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
             self.record.offer(plan);
         };
         if let Some(plan) = start {
-            let temperatures = temperatures(problem, &plan, self.scale, gentle);
+            let temperatures = temperatures(problem, &plan, self.scale, work, gentle);
             polish(problem, &plan, temperatures, work, &mut self.random, halt, keep);
         } else {
             anneal_out(problem, &self.sketch, work, &mut self.random, halt, keep);

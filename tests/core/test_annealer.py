@@ -6,11 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from random import Random
 
-import naive
 import pytest
-from random_problems import random_problem
 
+import naive
 import rdsa
+from random_problems import random_problem
 from rdsa import Annealer
 
 CODES = ["A{}B{}C{}D{}".format(*levels) for levels in product("1234", "1234", "123", "1234")]

@@ -2,11 +2,11 @@ from fractions import Fraction
 from itertools import pairwise
 from random import Random
 
-import naive
 import pytest
-from random_problems import random_problem
 
+import naive
 import rdsa
+from random_problems import random_problem
 
 
 def non_dominated(points):

@@ -3,13 +3,13 @@ import pickle
 import re
 from random import Random
 
-import naive
 import numpy as np
 import polars as pl
 import pytest
-from random_problems import random_problem
 
+import naive
 import rdsa
+from random_problems import random_problem
 
 TWO = {"A": 2, "B": 1}
 

@@ -26,7 +26,7 @@ _LONGEST_TEXT, _MOST_COLUMNS = 32_767, 16_384
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,10}")
 _HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#24303c"}
 _FIGURE = {"num_format": "#,##0.00"}
-_MOMENTS = {datetime.datetime: "yyyy-mm-dd hh:mm", datetime.date: "yyyy-mm-dd"}
+_MOMENTS: dict[type, str] = {datetime.datetime: "yyyy-mm-dd hh:mm", datetime.date: "yyyy-mm-dd"}
 
 
 class _Book:

@@ -1,7 +1,7 @@
 //! The usage that the chains do not see: how a group's deviation is spread over its models, or
 //! all of U where it levels parts. It is counted position by position.
 
-use crate::model::{Parts, Quad};
+use crate::model::{Model, Parts, Quad};
 use crate::search::layout::{Lane, Layout};
 
 pub struct Excess {
@@ -75,16 +75,25 @@ impl Excess {
     /// A group's excess is the scatter of its models' deviations about their mean.
     fn add_group(&mut self, layout: &Layout, lane: &Lane) {
         let (problem, slots) = (layout.problem, &layout.slots[lane.slots.clone()]);
-        let mut deviations = vec![0.0; slots.len()];
-        for &model in problem.frozen.iter().take_while(|_| slots.len() > 1) {
-            for (deviation, slot) in deviations.iter_mut().zip(slots) {
-                *deviation -= f64::from(problem.demand[slot.model as usize]);
-                *deviation += if slot.model == model { problem.units as f64 } else { 0.0 };
+        let demand = |model: Model| i128::from(problem.demand[model as usize]);
+        let (units, size) = (problem.units as i128, slots.len() as i128);
+        let total: i128 = slots.iter().map(|slot| demand(slot.model)).sum();
+        let total_squares: i128 = slots.iter().map(|slot| demand(slot.model).pow(2)).sum();
+        // With x the models' counts: Σ x, Σ x² and Σ x·d.
+        let (mut sum, mut squares, mut products) = (0, 0, 0);
+        let (mut counts, mut scatter) = (vec![0; slots.len()], 0);
+        for (k, &model) in (1..).zip(&problem.frozen).take_while(|_| size > 1) {
+            let at = layout.slot_of[model as usize].wrapping_sub(lane.slots.start);
+            if let Some(count) = counts.get_mut(at) {
+                (sum, squares, products) =
+                    (sum + 1, squares + 2 * *count + 1, products + demand(model));
+                *count += 1;
             }
-            let mean = deviations.iter().sum::<f64>() / slots.len() as f64;
-            self.frozen +=
-                deviations.iter().map(|deviation| (deviation - mean).powi(2)).sum::<f64>();
+            let deviations =
+                units * units * squares - 2 * units * k * products + k * k * total_squares;
+            scatter += size * deviations - (units * sum - k * total).pow(2);
         }
+        self.frozen += scatter as f64 / size as f64;
     }
 }
 

@@ -13,8 +13,8 @@ use crate::search::layout::Layout;
 
 /// A path enters the network if it is within this many softnesses of its chain's best.
 const SLACK: f64 = 4.0;
-/// The work of all stages together, for each value in the table.
-const WORK_PER_VALUE: f64 = 400.0;
+/// The least work that is worth a table, for each value in the table.
+const WORK_PER_VALUE: f64 = 250.0;
 
 pub struct Pricer<'a> {
     layout: &'a Layout<'a>,
@@ -156,6 +156,7 @@ impl<'a> Pricer<'a> {
     }
 
     fn table_at(&mut self, prices: &[f64], plan: &[Model]) -> Option<Table<'a>> {
+        self.framing.max_values = usize::MAX;
         // The search ranges wider than the network does.
         self.framing.margins = self.slacks.iter().map(|slack| slack.max(self.scale)).collect();
         Table::new(self.layout, prices, plan, &self.framing, self.halt)

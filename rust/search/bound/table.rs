@@ -21,6 +21,7 @@ pub struct Framing {
     pub lots: Vec<u32>,
     /// How much dearer than a unit's cheapest position its window must reach, for each chain.
     pub margins: Vec<f64>,
+    /// A table that is larger would take too long to be of use.
     pub max_values: usize,
 }
 
@@ -67,8 +68,11 @@ impl<'a> Table<'a> {
             .map(frame)
             .collect::<Option<_>>()?;
         let size = |chains: &[ChainTable]| chains.iter().map(ChainTable::size).sum::<usize>();
+        if size(&chains).min(MAX_VALUES) > framing.max_values {
+            return None;
+        }
         let mut narrowings = 0..2;
-        while size(&chains) > framing.max_values.min(MAX_VALUES) {
+        while size(&chains) > MAX_VALUES {
             narrowings.next()?;
             chains.iter_mut().zip(&held).for_each(|(chain, held)| chain.narrow(held));
         }
