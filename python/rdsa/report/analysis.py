@@ -28,7 +28,7 @@ def analysis_text(analysis: Analysis) -> str:
     goal = _GOALS[analysis.goal] if target is None else f"distance from the target {target:.12g}"
     digits = _decimals(analysis.mean_effects)
     run_rows = [
-        [run, *levels, n, f"{mean:.{digits}f}", _significant(sd, 3), f"{sn:.2f}"]
+        [run, *levels, n, f"{mean:.{digits}f}", _significant(sd, 3), f"{sn:z.2f}"]
         for run, (*levels, n, mean, sd, sn) in enumerate(runs.head(_MAX_RUNS_SHOWN).rows(), 1)
     ]
     run_table = text_table(["run", *factors, "n", "mean", "sd", "S/N"], run_rows)
@@ -36,7 +36,7 @@ def analysis_text(analysis: Analysis) -> str:
         run_table += f"\n  and {runs.height - _MAX_RUNS_SHOWN:,} more, which --json lists"
     outcome = [
         f"Best levels for S/N: {levels_text(analysis.best)}",
-        f"Predicted S/N there:  {interval_text(analysis.prediction, '.2f', ' dB')}",
+        f"Predicted S/N there:  {interval_text(analysis.prediction, 'z.2f', ' dB')}",
         f"Predicted mean there: {interval_text(analysis.mean_prediction, f'.{digits}f')}",
     ]
     if analysis.prediction.low is None:
@@ -66,7 +66,7 @@ def effects_text(effects: pl.DataFrame, digits: int = 2) -> str:
     table = []
     for rows, levels in zip(factors, names, strict=True):
         cells = [
-            ("" if shared else f"{level}: ") + f"{mean:.{digits}f}"
+            ("" if shared else f"{level}: ") + f"{mean:z.{digits}f}"
             for level, mean in zip(levels, rows["mean"], strict=True)
         ]
         cells += [""] * (len(widest) - len(cells))

@@ -25,7 +25,7 @@ from rdsa.tuning.study import RESPONSES, Confirmation, Study
 
 FORMAT, VERSION = "rdsa-study", 1
 _WORDS = {"energy": "energy", "evaluations": "moves"}
-_DECIBELS = {"energy": ".3f", "evaluations": ".2f"}
+_DECIBELS = {"energy": "z.3f", "evaluations": "z.2f"}
 _MOST_TRIALS = 27
 _BEST_TRIALS = 10
 
