@@ -1,7 +1,5 @@
 """`rdsa analyze`: the Taguchi analysis of any experiment."""
 
-from __future__ import annotations
-
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from rdsa.cli.delivery import print_json
+from rdsa.cli.options import flattened
 from rdsa.cli.running import tell
 from rdsa.errors import InputError
 from rdsa.files import Table, read_table
@@ -19,7 +18,9 @@ _RESPONSE = re.compile(r"(y|response)\d*")
 _RUN_NUMBERS = ("run", "trial", "experiment", "exp", "no", "order", "run order", "std order", "id")
 
 
+@flattened
 def command(
+    *,
     file: Annotated[str, typer.Argument(help="The experiment: CSV, TSV, xlsx, or - for stdin.")],
     factors: Annotated[
         str | None,
@@ -68,6 +69,8 @@ def command(
     if factors is None or responses is None:
         tell(f"Note: the factors are {listed(factor_names, 30)}")
         tell(f"Note: the responses are {listed(response_names, 30)}")
+    pooled = None if pool == "auto" else _terms(table, pool, "--pool")
+    pairs = interactions == "all" or _terms(table, interactions, "--interactions")
     try:
         analysis = taguchi.analyze(
             frame,
@@ -75,8 +78,8 @@ def command(
             response_names,
             goal=goal.lower(),
             target=target,
-            pool=None if pool == "auto" else _terms(table, pool, "--pool"),
-            interactions=interactions == "all" or _terms(table, interactions, "--interactions"),
+            pool=pooled,
+            interactions=pairs,
             confidence=confidence,
         )
     except InputError as error:

@@ -1,5 +1,6 @@
 """`rdsa evaluate`."""
 
+import math
 import os
 from collections import Counter
 from dataclasses import replace
@@ -21,6 +22,8 @@ from rdsa.files.schedule import Schedule
 from rdsa.files.table import Table
 from rdsa.files.writing import PLAN_SUFFIXES, schedule_of
 from rdsa.problem import Problem
+from rdsa.report.text import figure
+from rdsa.results import Score
 
 PlanFile = Annotated[
     str | None,
@@ -34,7 +37,10 @@ OtherFile = Annotated[
         metavar="DEMAND", help="The demand that the plan must meet.", show_default=False
     ),
 ]
-Typed = Annotated[str | None, option("Demand", "A,B,A", "The plan, typed out.")]
+Typed = Annotated[
+    str | None,
+    option("Demand", "A,B,A", "The plan, typed out, or its file.", "--sequence", "--plan"),
+]
 
 
 @flattened
@@ -50,6 +56,10 @@ def command(
 ) -> None:
     """Score a sequence, and list the rules that it breaks."""
     inputs = Inputs(goal, reading, rules)
+    if sequence is None and _is_typed(file):
+        sequence, file = file, None
+    elif sequence is None and _is_typed(plan):
+        sequence, plan, file = plan, file, None
     if sequence is not None:
         if file is not None:
             raise InputError(f"the plan is given twice, by {plan} and by --sequence")
@@ -72,9 +82,24 @@ def command(
         raise typer.Exit(RULES_BROKEN)
 
 
+def _is_typed(argument: str | None) -> bool:
+    """Whether an argument is a sequence, A,B,A or ABA, in the place of a file."""
+    if argument is None or names_a_file(argument, ()) or os.sep in argument:
+        return False
+    return "," in argument or _is_letters(argument)
+
+
+def _is_letters(text: str) -> bool:
+    return text.isalpha() and text.isupper() and len(set(text)) < len(text)
+
+
 def _typed(inputs: Inputs, text: str, file: str | None) -> Schedule:
     if file is None and inputs.typed_demand() is None:
-        models = parse_names(text, "--sequence", ())
+        models = parse_names(text, "--sequence", list(text) if _is_letters(text) else ())
+        if len(models) == 1 and len(set(words := text.split())) < len(words):
+            models = words
+        if _is_letters(text):
+            notify("each letter of the sequence counts as a model")
         if len(models) == 1 and len(models[0]) > 1:
             notify("--sequence is a single unit. Put commas between the models")
         job = inputs.job_for(Problem(dict(Counter(models))))
@@ -114,6 +139,7 @@ def _beside(inputs: Inputs, plan: str, file: str) -> Schedule:
     assert job.orders is not None
     schedule = schedule_of(job.problem.evaluate(built.sequence), job.orders, None)
     rows = replanning.pin(job.orders, built, len(built.unit_rows), inputs.rules.identity)
+    _note_other_energy(planned, schedule.score)
     return replace(schedule, order_rows=rows, source=os.path.basename(planned.source))
 
 
@@ -130,6 +156,15 @@ def _check_demand(problem: Problem, built: Orders) -> None:
         raise InputError(f"{built.table.source}: {error}") from None
 
 
+def _note_other_energy(plan: Table, score: Score) -> None:
+    if plan.energy is not None and not math.isclose(plan.energy, score.energy):
+        notify(
+            f"{plan.source} was saved with the energy {figure(plan.energy)}. Its weights and rules "
+            "are not read from it: to score it alike, give the options that it was made with"
+        )
+
+
 def _as_built(job: Job, built: Orders) -> Schedule:
     score = job.problem.evaluate(built.sequence)
+    _note_other_energy(built.table, score)
     return Schedule(score, built, built.unit_rows, source=job.source)

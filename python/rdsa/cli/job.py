@@ -67,7 +67,7 @@ class Inputs:
         reading, rules = self.reading, self.rules
         return plan_table(
             file,
-            [reading.model, reading.quantity, rules.setup_by, rules.level],
+            (reading.model, reading.quantity, rules.setup_by, rules.level),
             reading.where or (),
             sheet=reading.sheet if main else None,
             encoding=reading.encoding,
@@ -171,7 +171,7 @@ class Inputs:
             raise InputError("--previous-where needs --where, to say which rows are the demand")
         if where and orders is not None and table is not None:
             before = replace(orders, table=select(table, where, "--previous-where"))
-        elif previous is not None and names_a_file(previous):
+        elif previous is not None and names_a_file(previous, [*groups, *groups.values()]):
             before = self.plan(self.table(previous, main=False), main=False)
         elif previous is not None:
             known = set(groups.values())
@@ -199,7 +199,7 @@ class Inputs:
                 raise InputError("--frozen-units needs --frozen PLAN, or an order list as FILE")
             count = self._frozen_count(len(orders.unit_rows), orders.table.source)
             return demand, orders.sequence[:count], orders.unit_rows[:count]
-        if names_a_file(rules.frozen):
+        if names_a_file(rules.frozen, demand.demand):
             plan = self.plan(self.table(rules.frozen, main=False), main=False)
             models = plan.sequence
         else:

@@ -13,11 +13,14 @@ from rdsa.files.reader import split_sheet
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".json", ".html")
 
 
-def names_a_file(text: str) -> bool:
-    """Whether an option that takes a list or a file was given a file."""
+def names_a_file(text: str, known: Collection[Hashable] | None = None) -> bool:
+    """Whether an option that takes a list or a file was given a file.
+
+    A bare word is a file only if it exists, and is none of the `known` names.
+    """
     path = split_sheet(text)[0]
-    has_path_marks = "." in text or os.sep in text
-    exists = has_path_marks and os.path.exists(path) and not os.path.isdir(path)
+    may_be_path = "." in text or os.sep in text or (known is not None and text not in known)
+    exists = may_be_path and os.path.exists(path) and not os.path.isdir(path)
     return text == "-" or exists or path.suffix.lower() in _SUFFIXES
 
 

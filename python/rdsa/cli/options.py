@@ -4,9 +4,12 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
+
+_LISTS = {"demand", "model", "setup_by", "level", "max_run", "min_run", "identity"}
+_LISTS |= {"factors", "responses", "pool", "interactions"}
 
 
 def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
@@ -17,7 +20,10 @@ def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
 
 
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of a command's dataclass parameters as parameters of its own."""
+    """Show typer the fields of a command's dataclass parameters as parameters of its own.
+
+    An option that holds a list may be repeated: --level a --level b is --level a,b.
+    """
     own = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
@@ -27,8 +33,17 @@ def flattened(command: Callable[..., None]) -> Callable[..., None]:
         for field in (fields[parameter.name].values() if parameter.name in groups else [parameter])
     ]
 
+    joined = [p.name for p in flat if p.name in _LISTS and get_args(p.annotation)[0] == str | None]
+    flat = [
+        p.replace(annotation=Annotated[list[str] | None, get_args(p.annotation)[1]])
+        if p.name in joined
+        else p
+        for p in flat
+    ]
+
     @functools.wraps(command)
     def run(**values: Any) -> None:
+        values |= {name: ",".join(values[name]) if values[name] else None for name in joined}
         for name, group in groups.items():
             values[name] = group(**{field: values.pop(field) for field in fields[name]})
         command(**values)

@@ -7,13 +7,18 @@ import datetime
 import math
 import unicodedata
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+
+from rdsa.problem import MAX_UNITS
 
 MAX_BYTES = 64_000_000
 MAX_ROWS = 250_000
 MAX_CELLS = 5_000_000
+# Past this many rows, which allows for headers and remarks, the first few are looked at first.
+LONG_ROWS = MAX_UNITS * 21 // 20
+TOP_ROWS = 500
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad")) | {
     0xA0: " ",
@@ -45,6 +50,10 @@ class Grid:
     rows: list[list[str]]
     lines: list[int]
     delimiter: str | None = None
+
+
+# Is shown the top of a long table and its number of rows, and may raise InputError.
+Preview = Callable[[Grid, int], None]
 
 
 def cell_of(value: object, number_format: str | None = None) -> str:

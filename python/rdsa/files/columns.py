@@ -135,6 +135,8 @@ def guess_quantity(table: Table, models: Sequence[int], taken: Iterable[int]) ->
     numeric = [column for column in free if _is_numeric(table, column)]
     named = (
         [column for column in table.matching(QUANTITIES) if column in free]
+        # A quantity is still one when an option names it, as in --where qty!=0.
+        or [c for c in table.matching(QUANTITIES) if c not in models and _is_numeric(table, c)]
         or [c for c in numeric if re.search("qty|quantity|demand|수량", loose(table.columns[c]))]
         or [column for column in table.matching(_PERHAPS_QUANTITIES) if column in numeric]
     )

@@ -13,7 +13,7 @@ from itertools import islice
 
 from rdsa.errors import InputError
 from rdsa.files.atomic import atomic_write
-from rdsa.files.cells import MAX_CELLS, MAX_ROWS, Grid, tidy
+from rdsa.files.cells import LONG_ROWS, MAX_CELLS, MAX_ROWS, TOP_ROWS, Grid, Preview, tidy
 from rdsa.files.numbers import readings
 from rdsa.files.table import header_key
 
@@ -25,7 +25,7 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _END = "\0"
 
 
-def read_grid(text: str, source: str, known: Collection[str]) -> Grid:
+def read_grid(text: str, source: str, known: Collection[str], preview: Preview) -> Grid:
     """Split text into cells. `known` holds the loose names that a header is likely to have.
 
     Raises InputError for too large a table or a quote that is never closed.
@@ -42,8 +42,16 @@ def read_grid(text: str, source: str, known: Collection[str]) -> Grid:
         raise too_large(source)
     if delimiter == " ":
         text = "\n".join(line.strip() for line in text.split("\n"))
+    if text.count("\n") > LONG_ROWS:
+        count = sum(any(record) for _, record in _records(text, source, delimiter))
+        top = islice(_records(text, source, delimiter), TOP_ROWS)
+        preview(_grid(top, source, delimiter), count)
+    return _grid(_records(text, source, delimiter), source, delimiter)
+
+
+def _grid(records: Iterable[tuple[int, list[str]]], source: str, delimiter: str) -> Grid:
     rows, lines, cell = [], [], cache(_cell)
-    for line, record in _records(text, source, delimiter):
+    for line, record in records:
         row = list(map(cell, record))
         if any(row):
             rows.append(row)

@@ -14,7 +14,9 @@ from rdsa.files.table import Table, header_key
 
 TOTALS = vocabulary(
     "total, totals, grand total, subtotal, sum, summe, gesamt, gesamtergebnis, totale, totaal, "
-    "total général, somme, suma, 합계, 총계, 소계, 총합계, 총합, 계, 合計, 合计"
+    "total général, somme, suma, 합계, 총계, 소계, 총합계, 총합, 계, 合計, 合计, "
+    "gesamtsumme, zwischensumme, sous-total, total units, total orders, total demand, total qty, "
+    "total quantity, total count"
 )
 _UNITS = vocabulary("-, pcs, pieces, units, ea, stk, min, minutes, s, sec, h, kg, mm, 대, 개")
 _TITLE_ROWS = 30

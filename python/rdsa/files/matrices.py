@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any
 
 from rdsa.errors import InputError
@@ -14,7 +15,7 @@ from rdsa.files.layout import TOTALS
 from rdsa.files.numbers import is_number, readings
 from rdsa.files.orders import amount_in
 from rdsa.files.reader import Source, load, read_table
-from rdsa.files.table import Table
+from rdsa.files.table import Table, header_key
 
 _FROM = vocabulary("from, from model, from group, from colour, from color, source, von, de, 이전")
 _TO = vocabulary("to, to model, to group, to colour, to color, next, target, nach, 다음, 이후")
@@ -40,6 +41,8 @@ def read_changeovers(source: Source, **reading: Any) -> dict[str, dict[str, floa
         if _is_cost(table.columns[2]):
             table = read_table(source, **{**reading, "header": False})
         triple = (0, 1, 2)
+    if triple is None and loose(table.columns[0]) == "tofrom":
+        notify(f"{table.source}: read with from down and to across, though its corner has to first")
     entries = _matrix_cells(table, "changeovers") if triple is None else _row_cells(table, *triple)
     costs: dict[str, dict[str, float]] = {}
     parsed: dict[str, float] = {}
@@ -82,11 +85,18 @@ def read_parts(source: Source, **reading: Any) -> dict[str, dict[str, float]]:
     source = _held(source)
     reading = {"usual_sheets": ["parts", "bom", "부품"], **reading}
     table = read_table(source, known=MODELS | _PARTS | _USES, **reading)
+    if len(table.columns) == 2 and table.matching(MODELS) and table.matching(_PARTS):
+        # Rows of just a model and a part: one of each.
+        ones = [[*row, "1"] for row in table.rows]
+        table = replace(table, columns=(*table.columns, "quantity"), rows=ones)
     triple = _triple(table, MODELS, _PARTS, _USES)
     if triple is None and len(table.columns) == 3 and not _holds_amounts(table, 1):
         if is_number(table.columns[2]):
             table = read_table(source, **{**reading, "header": False})
         triple = (0, 1, 2)
+    heads = table.columns[1:]
+    if triple is None and all(map(is_number, heads)) and len(set(heads)) < len(heads):
+        table = read_table(source, **{**reading, "header": False})
     parts: dict[str, dict[str, float]] = {}
     if triple is not None:
         for model, part, row, column in _row_cells(table, *triple):
@@ -173,9 +183,11 @@ def _matrix_cells(table: Table, what: str) -> Iterator[tuple[str, str, int, int]
             continue
         cells = [cell for cell in table.cells(column) if cell]
         prose = cells and not any(_is_cost(cell) or len(cell) < 4 for cell in cells)
-        if (loose(name) in TOTALS or prose) and name not in table.cells(side):
+        # A demand table with columns of parts serves as both.
+        is_demand = what == "parts" and len(table.columns) > 2 and header_key(name) in QUANTITIES
+        if (loose(name) in TOTALS or prose or is_demand) and name not in table.cells(side):
             notify(f"{table.source}: left out the column {quoted(name)}")
-        elif name == f"column {column + 1}":
+        elif table.has_header and name == f"column {column + 1}":
             raise InputError(f"{table.source}: column {column + 1} of the {what} has no header")
         else:
             across.append(column)

@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from rdsa.errors import InputError
 from rdsa.files import columns
 from rdsa.files.cells import listed, loose, notify, quoted, vocabulary
-from rdsa.files.layout import is_total
+from rdsa.files.layout import TOTALS, is_total
 from rdsa.files.numbers import is_number, readings
 from rdsa.files.reader import Source, read_table
 from rdsa.files.table import Table
 from rdsa.problem import MAX_MODELS, MAX_UNITS
 
 Names = str | Sequence[str] | None
+# The columns that are asked for: model, quantity, setup_by and level.
+Named = tuple[Names, str | None, Names, Names]
 T = TypeVar("T")
 
 _FAILED = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"}
@@ -141,7 +143,7 @@ def read_orders(
     Raises InputError if the table is wrong, ambiguous or past the limits.
     """
     where = [where] if isinstance(where, str) else where
-    table = order_table(source, [model, quantity, setup_by, level], where, **reading)
+    table = order_table(source, (model, quantity, setup_by, level), where, **reading)
     return orders_in(table, model, quantity, where, setup_by, level)
 
 
@@ -150,16 +152,29 @@ def read_demand(source: Source, **options: Any) -> dict[str, int]:
     return read_orders(source, **options).demand
 
 
-def order_table(
-    source: Source, named: Sequence[Names], where: Sequence[str], **reading: Any
-) -> Table:
+def order_table(source: Source, named: Named, where: Sequence[str], **reading: Any) -> Table:
     """Read a table whose header is likely to hold the usual names, or those that options name."""
     asked = [name for names in named for name in columns.column_names(names)]
     asked += [columns.split_condition(condition)[0] for condition in where]
     known = columns.KNOWN | {name for name in asked if not name.isdecimal()} - {columns.ONE_EACH}
     reading.setdefault("header", None)
     reading.setdefault("usual_sheets", ["demand", "orders", "sequence", "수요", "주문"])
-    return read_table(source, known=known, **reading)
+    screen = None if where else partial(_refuse_long_list, named)
+    return read_table(source, known=known, screen=screen, **reading)
+
+
+def _refuse_long_list(named: Named, top: Table, rows: int) -> None:
+    """Raise InputError if the top of a very long table shows that each row is a unit."""
+    model, quantity, setup_by, level = named
+    try:
+        orders = orders_in(top, model, quantity, (), setup_by, level)
+    except InputError:
+        return  # The whole table gives the better message.
+    if orders.quantity_column is None:
+        raise InputError(
+            f"{top.source} has about {round(rows, -3):,} units, one to a row, and the limit is "
+            f"{MAX_UNITS:,}. Choose the rows to be planned with --where"
+        )
 
 
 def orders_in(
@@ -171,6 +186,8 @@ def orders_in(
     level: Names,
 ) -> Orders:
     """The orders in a table that has been read. The parameters are those of `read_orders`."""
+    if not (model or quantity or where or setup_by or level):
+        table = _across(table)
     table = columns.select(table, where)
     filters = [columns.find(table, columns.split_condition(c)[0], "--where") for c in where]
     groups = [] if setup_by is None else columns.find_all(table, setup_by, "--setup-by")
@@ -197,12 +214,16 @@ def orders_in(
 def _without_subtotals(table: Table, models: Sequence[int], quantity: int) -> Table:
     """Leave out rows that are labelled as totals, or not at all, and do hold the sum of others."""
     values = [max(readings(cell), default=0) for cell in table.cells(quantity)]
-    everything, so_far, section, kept = sum(values), 0.0, 0.0, []
+    everything, so_far, section = sum(values), 0.0, 0.0
+    kept: list[int] = []
     for index, (row, value) in enumerate(zip(table.rows, values, strict=True)):
         unnamed = not any(row[column] for column in models) and index == len(table) - 1
         label = next(filter(None, row))
         labelled = is_total(row) or (" " in label and is_total(label.split()[-1:]))
-        if (labelled or unnamed) and value > 0 and value in (so_far, section, everything / 2):
+        # A name that merely speaks of a total must be the sum of several rows.
+        hinted = len(kept) > 1 and value != values[kept[-1]]
+        is_sum = value > 0 and value in (so_far, section, everything / 2)
+        if is_sum and (labelled or unnamed or (hinted and _speaks_of_total(row, models))):
             notify(f"{table.place(index)}: left out the totals row")
             section = 0
             continue
@@ -211,6 +232,25 @@ def _without_subtotals(table: Table, models: Sequence[int], quantity: int) -> Ta
         so_far, section = so_far + value, section + value
         kept.append(index)
     return table.take(kept)
+
+
+def _speaks_of_total(row: Sequence[str], models: Sequence[int]) -> bool:
+    """Whether the model is called the likes of "Total for week 12" or "All models"."""
+    words = {loose(word) for column in models for word in row[column].split()}
+    return bool(words & (TOTALS | {"all", "overall"}))
+
+
+def _across(table: Table) -> Table:
+    """The usual table for one that has the models in its header, over one row of quantities."""
+    if len(table) > 1 or not table.has_header:
+        return table
+    rows = [list(pair) for pair in zip(table.columns, table.rows[0], strict=True)]
+    if loose(rows[0][1]) in columns.QUANTITIES:
+        del rows[0]
+    if len(rows) < 2 or any(loose(name) in columns.KNOWN or not readings(n) for name, n in rows):
+        return table
+    notify(f"{table.source}: took the header as the models, and the row under it as quantities")
+    return replace(table, columns=("model", "quantity"), rows=rows, lines=table.lines * len(rows))
 
 
 def _check(orders: Orders) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from rdsa.errors import InputError
@@ -13,7 +14,7 @@ from rdsa.files.cells import cell_of, counted, loose, notify, quoted
 from rdsa.files.decoding import decode
 from rdsa.files.documents import FRONTIER_FORMAT, PLAN_FORMAT, VERSION
 from rdsa.files.numbers import readings
-from rdsa.files.orders import Names, Orders, order_table, orders_in
+from rdsa.files.orders import Named, Names, Orders, order_table, orders_in
 from rdsa.files.reader import Loaded, Source, load
 from rdsa.files.table import Table
 
@@ -25,13 +26,11 @@ def read_plan(source: Source, **options: Any) -> list[str]:
     go by the rows rather than by the column `position`. Raises InputError as `read_orders` does.
     """
     model, row_order = options.pop("model", None), options.pop("row_order", False)
-    table = plan_table(source, [model], (), **options)
+    table = plan_table(source, (model, None, None, None), (), **options)
     return plan_in(table, model=model, row_order=row_order).sequence
 
 
-def plan_table(
-    source: Source, named: Sequence[Names], where: Sequence[str], **reading: Any
-) -> Table:
+def plan_table(source: Source, named: Named, where: Sequence[str], **reading: Any) -> Table:
     """Read a plan or an order list as a table. JSON becomes the table that its CSV would be."""
     if isinstance(source, str | os.PathLike | Loaded):
         source = load(source)
@@ -60,6 +59,10 @@ def plan_in(
     `model` and `quantity` may have been given for the file that a plan was made from. The plan's
     own columns then stand in for those that it lacks.
     """
+    if len(table) == 1 and not table.has_header and not any(map(readings, table.rows[0])):
+        # A plan on one line: A,B,A.
+        rows = [[cell] for cell in table.rows[0]]
+        table = replace(table, columns=table.columns[:1], rows=rows, lines=table.lines * len(rows))
     if columns.is_plan(table):
         quantity = columns.ONE_EACH
         if not has_columns(table, model) or all(map(str.isdecimal, columns.column_names(model))):
@@ -147,4 +150,5 @@ def _json_table(document: dict[str, Any], source: str) -> Table:
     rows = [{**row, columns.POSITION: n} for n, row in enumerate(rows or (), 1)]
     names = tuple(dict.fromkeys([columns.POSITION, columns.MODEL, *rows[0]]))
     cells = [[cell_of(row.get(name)) for name in names] for row in rows]
-    return Table(source, names, cells, list(range(1, len(rows) + 1)), delimiter=",")
+    energy = stated if isinstance(stated := document.get("energy"), float) else None
+    return Table(source, names, cells, list(range(1, len(rows) + 1)), delimiter=",", energy=energy)

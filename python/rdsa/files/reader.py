@@ -4,14 +4,27 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from rdsa.errors import InputError
 from rdsa.files import delimited
-from rdsa.files.cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, Grid, cell_of, loose, quoted
+from rdsa.files.cells import (
+    LONG_ROWS,
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_ROWS,
+    TOP_ROWS,
+    Grid,
+    Notice,
+    Preview,
+    cell_of,
+    loose,
+    quoted,
+)
 from rdsa.files.decoding import decode
 from rdsa.files.layout import find_table, table_of_frame
 from rdsa.files.table import Table
@@ -45,6 +58,7 @@ def read_table(
     header: bool | None = True,
     known: Iterable[str] = (),
     usual_sheets: Iterable[str] = (),
+    screen: Callable[[Table, int], None] | None = None,
 ) -> Table:
     """Read a table as people save it, with its cells as typed.
 
@@ -57,16 +71,28 @@ def read_table(
         header: whether there is a header. With None, the cells decide.
         known: names that the header is likely to have. They tell it from a title.
         usual_sheets: names of the sheet to take from a workbook with several.
+        screen: is given the top of a very long table and its number of rows, so that it can
+            raise InputError before the rest is read.
 
     What is left out, such as a title or a totals row, is reported as a warning.
     Raises InputError if the table is unreadable, ambiguous or too large.
     """
     if decimal not in (None, ".", ","):
         raise InputError(f'--decimal must be "." or ",", not {quoted(decimal)}')
-    if not isinstance(source, str | os.PathLike | Loaded):
-        return replace(table_of_frame(_frame_grid(source)), decimal=decimal)
+    keys, is_file = set(map(loose, known)), isinstance(source, str | os.PathLike | Loaded)
+
+    def table_in(grid: Grid) -> Table:
+        table = find_table(grid, keys, header) if is_file else table_of_frame(grid)
+        return replace(table, decimal=decimal)
+
+    def preview(top: Grid, rows: int) -> None:
+        if screen and rows > LONG_ROWS:
+            with warnings.catch_warnings(action="ignore", category=Notice):
+                screen(table_in(top), rows)
+
+    if not is_file:
+        return table_in(_frame_grid(source, preview))
     file = load(source)
-    keys = set(map(loose, known))
     for signature, kind in _FOREIGN.items():
         if file.data.startswith(signature):
             raise InputError(f"{file.name} is {kind}. Save the table as plain xlsx or CSV")
@@ -74,12 +100,13 @@ def read_table(
     if file.data.startswith(b"PK\x03\x04"):
         from rdsa.files import workbook
 
-        grid = workbook.read_grid(file.data, file.name, sheet, set(map(loose, usual_sheets)), keys)
+        usual = set(map(loose, usual_sheets))
+        grid = workbook.read_grid(file.data, file.name, sheet, usual, keys, preview)
     elif sheet is not None:
         raise InputError(f"{file.name} is not a workbook, so it has no sheet {quoted(sheet)}")
     else:
-        grid = delimited.read_grid(decode(file.data, file.name, encoding), file.name, keys)
-    return replace(find_table(grid, keys, header), decimal=decimal)
+        grid = delimited.read_grid(decode(file.data, file.name, encoding), file.name, keys, preview)
+    return table_in(grid)
 
 
 def split_sheet(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
@@ -117,7 +144,7 @@ def load(source: str | os.PathLike[str] | Loaded) -> Loaded:
     return Loaded(name, data, sheet)
 
 
-def _frame_grid(frame: Any) -> Grid:
+def _frame_grid(frame: Any, preview: Preview) -> Grid:
     """A frame's column names and rows, by way of Python values so that pandas needs no pyarrow."""
     if hasattr(frame, "collect_schema") and not hasattr(frame, "iter_rows"):
         frame = frame.head(MAX_ROWS + 1).collect()
@@ -135,7 +162,14 @@ def _frame_grid(frame: Any) -> Grid:
     height, width = frame.shape
     if height > MAX_ROWS or height * width > MAX_CELLS:
         raise delimited.too_large("the frame")
-    if from_pandas:
+    if height > LONG_ROWS:
+        first = frame.iloc[:, 0].count() if from_pandas else frame.to_series().count()
+        preview(_frame_cells(frame.head(TOP_ROWS)), int(first))
+    return _frame_cells(frame)
+
+
+def _frame_cells(frame: Any) -> Grid:
+    if hasattr(frame, "iloc"):
         values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     else:
         values = frame.iter_rows()

@@ -25,7 +25,8 @@ class Table:
     """The rows under a header, all of one width. Rows and columns are addressed by index from 0.
 
     `source` is what messages call the table, and `lines` holds each row's number in it. Columns
-    without a header are called "column 1", "column 2" and so on.
+    without a header are called "column 1", "column 2" and so on. `energy` is what a plan's JSON
+    says that it scored.
     """
 
     source: str
@@ -35,6 +36,7 @@ class Table:
     has_header: bool = True
     delimiter: str | None = None
     decimal: str | None = None
+    energy: float | None = None
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -10,18 +10,36 @@ from collections.abc import Collection
 from typing import Any
 
 from rdsa.errors import InputError
-from rdsa.files.cells import MAX_CELLS, MAX_ROWS, Grid, cell_of, listed, loose, notify, quoted
+from rdsa.files.cells import (
+    LONG_ROWS,
+    MAX_CELLS,
+    MAX_ROWS,
+    TOP_ROWS,
+    Grid,
+    Preview,
+    cell_of,
+    listed,
+    loose,
+    notify,
+    quoted,
+)
 from rdsa.files.delimited import too_large
 from rdsa.files.table import header_key
 
 MAX_UNPACKED_BYTES = 200_000_000
 
 _ROW_NUMBER = re.compile(rb'\br="(\d+)"')
+_VALUE = re.compile(rb"[^>]</[vt]>")
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 
 
 def read_grid(
-    data: bytes, source: str, sheet: str | None, usual: Collection[str], known: Collection[str]
+    data: bytes,
+    source: str,
+    sheet: str | None,
+    usual: Collection[str],
+    known: Collection[str],
+    preview: Preview,
 ) -> Grid:
     """The cells of the sheet named `sheet`, or else of the only one that could be meant.
 
@@ -41,7 +59,11 @@ def read_grid(
                 chosen = _choose(book.worksheets, source, sheet, usual, known)
                 if len(book.worksheets) > 1:
                     source = f"{source}, sheet {quoted(chosen.title)}"
-                last_row = _survey(archive.read(chosen._worksheet_path), source)
+                xml = archive.read(chosen._worksheet_path)
+                last_row = _survey(xml, source)
+                if (last_row or 0) > LONG_ROWS:
+                    count = sum(map(bool, map(_VALUE.search, xml.split(b"</row>"))))
+                    preview(_cells(chosen, source, TOP_ROWS), count)
                 return _cells(chosen, source, last_row)
     except InputError:
         raise
