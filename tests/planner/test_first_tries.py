@@ -3,8 +3,9 @@
 import polars as pl
 import pytest
 
+from rdsa import Annealer
 from rdsa.errors import InputError
-from rdsa.files import Notice, read_changeovers, read_demand, read_parts, reader
+from rdsa.files import Notice, read_changeovers, read_demand, read_parts, read_plan, reader
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsa.files.Notice")
 
@@ -19,6 +20,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::rdsa.files.Notice")
         "model,qty,note\nA,3,\nB,2,\nTotal,5,units\n",
         "line,model,qty\nL1,A,3\nL1,B,2\nL1,Total,5\n",
         "order,model\n1,A\n2,A\n3,A\n4,B\n5,B\nTotal orders,5\n",
+        "order,model\n1,A\n2,A\n3,A\n4,B\n5,B\n,5\n",
+        "day,model,qty\nMon,A,3\nMon,Total,3\nTue,B,2\nTue,Total,2\n",
     ],
 )
 def test_totals_in_other_words_and_columns(save, text):
@@ -119,3 +122,24 @@ def test_a_plan_scored_without_its_options_says_so(cli):
     cli("solve --demand A=4,B=2 --setup-weight 5 -o plan.json")
     assert "was saved with the energy" in cli("evaluate plan.json").err
     assert not cli("evaluate plan.json --setup-weight 5").err
+
+
+def test_positions_decide_whatever_the_models_column_is_called(save):
+    assert read_plan(save("Position,Product\n2,B\n1,A\n3,A\n")) == list("ABA")
+
+
+def test_an_annealer_file_from_any_editor(save):
+    text = '# réglé\rversion = 1\rcode = "A3B2C1D3"\r'
+    assert Annealer.load(save(text.replace(" ", "\xa0"), "a.toml")) == Annealer("A3B2C1D3")
+    assert Annealer.load(save(text.encode("cp1252"), "a.toml")) == Annealer("A3B2C1D3")
+    with pytest.raises(InputError, match="plain number"):
+        Annealer.load(save('version = "1"', "a.toml"))
+
+
+def test_a_wrong_total_beside_other_text_gets_a_notice(save):
+    with pytest.warns(Notice, match='row 4: "Total" is no sum'):
+        read_demand(save("line,model,qty\nL1,A,3\nL1,B,2\nL1,Total,6\n"))
+
+
+def test_a_title_with_known_words_over_one_column(save):
+    assert read_demand(save("Demand by model\nmodel\nA\nB\nA\n")) == {"A": 2, "B": 1}

@@ -101,7 +101,10 @@ class Inputs:
             table = self.table(file, main=True)
             return self.job_for(self.orders(table), table)
         if (typed := self.typed_demand()) is None:
-            raise InputError("give the demand as a FILE, --demand A=6,B=6,C=1 or --problem II-6")
+            raise InputError(
+                "give the demand as a FILE (- is standard input), --demand A=6,B=6,C=1 "
+                "or --problem II-6"
+            )
         return self.job_for(typed)
 
     def typed_demand(self) -> Problem | None:

@@ -151,4 +151,5 @@ def _delimiter(sample: str, known: Collection[str]) -> str:
     # Spaces are also found in names ("Model 3"), so they need a header or aligned columns.
     lines = [line.strip() for line in sample.split("\n")[:200] if line.strip()]
     aligned = bool(lines) and all("  " in line for line in lines)
-    return " " if aligned or merit(" ")[0] else ","
+    named, even = merit(" ")
+    return " " if aligned or (named and 2 * even >= len(lines)) else ","

@@ -149,6 +149,10 @@ def _without_foot(
     body: list[tuple[int, list[str]]], source: str, width: int
 ) -> list[tuple[int, list[str]]]:
     """The rows without a closing totals row, and without remarks under the table."""
+    line, last = body[-1] if body else (0, [""])
+    if len(body) > 2 and not last[0] and _filled(last) == 1 and str(len(body) - 1) in last:
+        notify(f"{source}, row {line}: left out the totals row, which counts the rows above it")
+        return body[:-1]
     end = len(body)
     while width > 1 and end > 1 and _filled(body[end - 1][1]) == 1:
         end -= 1

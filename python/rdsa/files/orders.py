@@ -219,7 +219,8 @@ def _without_subtotals(table: Table, models: Sequence[int], quantity: int) -> Ta
     for index, (row, value) in enumerate(zip(table.rows, values, strict=True)):
         unnamed = not any(row[column] for column in models) and index == len(table) - 1
         label = next(filter(None, row))
-        labelled = is_total(row) or (" " in label and is_total(label.split()[-1:]))
+        called = any(is_total([row[column]]) for column in models if row[column])
+        labelled = called or is_total(row) or (" " in label and is_total(label.split()[-1:]))
         # A name that merely speaks of a total must be the sum of several rows.
         hinted = len(kept) > 1 and value != values[kept[-1]]
         is_sum = value > 0 and value in (so_far, section, everything / 2)
@@ -227,8 +228,9 @@ def _without_subtotals(table: Table, models: Sequence[int], quantity: int) -> Ta
             notify(f"{table.place(index)}: left out the totals row")
             section = 0
             continue
-        if labelled and any(is_total([row[column]]) for column in models if row[column]):
-            notify(f"{table.place(index)}: {quoted(label)} is no sum of other rows, so it is kept")
+        if called:
+            name = quoted(" ".join(row[column] for column in models))
+            notify(f"{table.place(index)}: {name} is no sum of other rows, so it is kept")
         so_far, section = so_far + value, section + value
         kept.append(index)
     return table.take(kept)

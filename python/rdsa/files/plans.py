@@ -69,6 +69,11 @@ def plan_in(
             model = None
         if not row_order:
             table = _by_position(columns.select(table, where))
+    elif (
+        len(table.columns) == 2 and columns.POSITION in map(loose, table.columns) and not row_order
+    ):
+        # The model's column has another name, as in position,product.
+        table = _by_position(columns.select(table, where))
     elif len(table.columns) == 1 or (not table.has_header and _counts_up(table)):
         model, quantity = str(len(table.columns)), columns.ONE_EACH
     return orders_in(table, model, quantity, where, setup_by, level)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -27,16 +28,17 @@ def read_settings(path: Path, version: int) -> dict[str, Any]:
         raise InputError(f"{path}: too large to be a settings file")
     # TOML is UTF-8, but Windows editors add a byte-order mark or save as UTF-16.
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Names and values are ASCII, so a code page can only show in comments, which do not matter.
+    text = data.decode("utf-16" if wide else "utf-8-sig", "replace")
     try:
-        values = tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+        values = tomllib.loads(re.sub(r"\r\n?", "\n", text).replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     if "version" not in values:
         raise InputError(f"{path}: there is no version; begin the file with version = {version}")
-    if type(found := values.pop("version")) is not int or found != version:
+    if type(found := values.pop("version")) is not int:
+        raise InputError(f"{path}: write the version as a plain number, as in version = {version}")
+    if found != version:
         raise InputError(
             f"{path}: the file has format version {found!r}, and this rdsa reads version {version}"
         )
