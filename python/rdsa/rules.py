@@ -116,7 +116,10 @@ def frozen(given: object, demand: Mapping[Name, int]) -> tuple[Name, ...]:
     left = dict(demand)
     for position, model in enumerate(start, 1):
         if model not in left:
-            raise InputError(f"frozen position {position} holds {model!r}, not in the demand")
+            raise InputError(
+                f"frozen position {position} holds {model!r}, which is not in the demand; "
+                "the demand includes frozen units"
+            )
         left[model] -= 1
         if left[model] < 0:
             raise InputError(
