@@ -79,6 +79,12 @@ def _counting_arguments(problem: Problem) -> Iterator[str]:
         ends = [g for g in demand if all(costs[g][h] == math.inf for h in demand if h != g)]
         if len(shut) > 1:
             yield f"every changeover into {shut[0]} and into {shut[1]} is forbidden"
+        for group in shut if len(demand) > 1 else ():
+            if demand[group] > (most := limit_for(problem.max_run, group) or math.inf):
+                yield (
+                    f"every changeover into {group} is forbidden, but it has "
+                    f"{units(demand[group])} and max run is {most}"
+                )
         if len(ends) > 1:
             yield f"every changeover out of {ends[0]} and out of {ends[1]} is forbidden"
 
@@ -86,7 +92,9 @@ def _counting_arguments(problem: Problem) -> Iterator[str]:
 def _by_elimination(problem: Problem) -> str:
     """Name the rules without any one of which there is a plan at once."""
     given = [rule for rule in _RULES if getattr(problem, rule) not in (None, ())]
-    culprits = [rule for rule in given if _has_plan(problem.replace(**{rule: None}))]
+    # Each try builds the problem again, which on a large one would outlast a time limit.
+    is_small = problem.units <= 20_000 and len(problem.changeovers or ()) <= 100
+    culprits = [rule for rule in given if is_small and _has_plan(problem.replace(**{rule: None}))]
     words = [
         rule.replace("_", " ").replace("changeovers", "the forbidden changeovers")
         for rule in culprits or given

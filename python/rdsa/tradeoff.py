@@ -141,7 +141,7 @@ class _Survey:
 
     def _slack(self, cost: float) -> float:
         """Less than the step between two costs, and more than their rounding."""
-        return max(self.step / 2, 1e-9 * cost)
+        return max(self.step / 2, max(3e-13, 4e-16 * self.problem.units) * cost)
 
     def _best_within(self, cap: float) -> _Point | None:
         return next((point for point in reversed(self.points) if point.cost <= cap), None)
@@ -231,8 +231,11 @@ class _Survey:
                 )
             )
         last = self.points[-1].usage
+        # Costs in whole steps that are too large to tell apart may hide points.
+        is_stepped = problem._encoding.cost_step.denominator <= 10**6
         complete = (
-            all(plan.optimal for plan in plans)
+            not (is_stepped and self._slack(self.points[-1].cost) > self.step / 2)
+            and all(plan.optimal for plan in plans)
             and all(map(self._nothing_cheaper, self.points, [None, *self.points]))
             and any(b.cap == math.inf and not b.weight and b.least >= last for b in self.bounds)
         )

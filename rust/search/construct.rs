@@ -5,14 +5,21 @@ use super::chain::Opening;
 use super::lags::Lags;
 use super::layout::Layout;
 use super::outlook::{Outlook, Runs};
+use crate::halt::Halt;
 use crate::model::Model;
 
 /// The plan keeps the limits on runs and on the number of setups. It avoids forbidden changes
 /// where it can, but may make some. [`super::outlook::least_setup_cost`] must have found that
 /// the limits can be kept.
-pub fn construct(layout: &Layout, lots: &Lots) -> Option<Vec<Model>> {
+///
+/// A halt ends it only if forbidden changes have made it slow, so that there is nearly always a plan.
+pub fn construct(layout: &Layout, lots: &Lots, halt: &Halt) -> Option<Vec<Model>> {
     let mut builder = Builder::new(layout, lots);
+    let patience = if layout.problem.line.forbids_changes() { 3_000_000 } else { usize::MAX };
     while builder.sequence.len() < layout.problem.units {
+        if builder.rescans * layout.lanes.len() > patience && halt.raised() {
+            return None;
+        }
         builder.add_lot()?;
     }
     Some(builder.sequence)
@@ -33,6 +40,8 @@ struct Builder<'a> {
     last: Option<(usize, u32)>,
     setups: u32,
     restricted: bool,
+    /// How often every lane had to be looked at.
+    rescans: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -61,6 +70,7 @@ impl<'a> Builder<'a> {
             lags: Lags::new(&slopes),
             last: None,
             setups: 0,
+            rescans: 0,
             restricted: problem.line.restricts(),
         };
         units.iter().for_each(|(_, slot)| builder.queues[slot.lane].push(slot.model));
@@ -103,6 +113,7 @@ impl<'a> Builder<'a> {
         let mut length = self.lot(lane).max(1);
         if self.restricted && !self.is_lawful(lane, length) {
             self.outlook = Outlook::new(self.layout, &self.runs);
+            self.rescans += 1;
             (lane, length) = self.lawful_lot(lane, position)?;
         }
         let opening = self.opening(lane)?;
@@ -139,13 +150,11 @@ impl<'a> Builder<'a> {
             self.fits(index, opening, runs).then_some((index, opening))
         };
         let lag = |index: usize| self.lags.at(index, position);
-        let (index, opening) =
-            usable(wanted).filter(|(_, o)| o.cost.is_finite()).or_else(|| {
-                (0..lanes.len()).filter_map(usable).max_by(|(a, first), (b, second)| {
-                    let allowed = first.cost.is_finite().cmp(&second.cost.is_finite());
-                    allowed.then(lag(*a).total_cmp(&lag(*b)))
-                })
-            })?;
+        let allowed = |&index: &usize| self.opening(index).is_some_and(|o| o.cost.is_finite());
+        let behind = |a: &(usize, Opening), b: &(usize, Opening)| lag(a.0).total_cmp(&lag(b.0));
+        let (index, opening) = (Some(wanted).filter(allowed).and_then(usable))
+            .or_else(|| (0..lanes.len()).filter(allowed).filter_map(usable).max_by(behind))
+            .or_else(|| (0..lanes.len()).filter_map(usable).max_by(behind))?;
         let (lane, left) = (&lanes[index], self.left(index));
         let shortest = lane.min_run.saturating_sub(opening.run).max(1);
         let longest = left.min(lane.max_run - opening.run);

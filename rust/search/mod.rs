@@ -1,6 +1,7 @@
 //! The default solver: a plan at once, then a rising bound and better plans until they meet or
 //! the effort is spent.
 
+mod arms;
 mod assignment;
 mod beam;
 mod bound;

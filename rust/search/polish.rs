@@ -7,63 +7,15 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::anneal::propose;
+use super::arms::{Arm, Kind, Tariff};
 use crate::halt::Halt;
-use crate::model::{Ledger, Model, Move, Problem, State, WithState, with_state};
+use crate::model::{Ledger, Model, Problem, State, WithState, with_state};
 use crate::random::Random;
 
 /// Moves of one sort that are tried in a row.
 const BATCH: usize = 128;
 /// Shorter plans are not worth splitting between two threads.
 const MIN_SPLIT: usize = 200;
-
-#[derive(Clone, Copy)]
-enum Kind {
-    Swap,
-    SwapInGroup,
-    Insert,
-    Reverse,
-    Runs,
-}
-
-/// A sort of move, and how much it has stirred the energy for the work that it took.
-#[derive(Clone, Copy)]
-struct Arm {
-    kind: Kind,
-    reach: usize,
-    stirred: f64,
-    work: f64,
-}
-
-impl Arm {
-    #[inline(always)]
-    fn draw<L: Ledger, const PLAIN: bool>(
-        &self,
-        state: &State<'_, L, PLAIN>,
-        random: &mut Random,
-    ) -> Move {
-        let reach = Some(self.reach);
-        let mut pair = || propose::positions(state.free(), random, reach);
-        match self.kind {
-            Kind::Swap => {
-                let (p, q) = pair();
-                Move::swap(p, q)
-            }
-            Kind::SwapInGroup => {
-                let (p, q) = pair();
-                let mut later = q..state.free().end.min(q + self.reach);
-                Move::swap(p, later.find(|&k| state.group_at(k) == state.group_at(p)).unwrap_or(q))
-            }
-            Kind::Insert => {
-                let (p, q) = pair();
-                let cut = if random.below(2) == 0 { p + 1 } else { q };
-                Move::Exchange { a: p, b: cut, c: cut, d: q + 1 }
-            }
-            Kind::Reverse => propose::reversal(state, random, reach),
-            Kind::Runs => propose::run_move(state, random, reach),
-        }
-    }
-}
 
 /// One temperature on one stretch of the plan.
 struct Spell<'a> {
@@ -83,9 +35,7 @@ impl WithState for Spell<'_> {
 
     fn run<L: Ledger, const PLAIN: bool>(self, mut state: State<'_, L, PLAIN>) -> Vec<Model> {
         let Self { free, temperature, mut work, arms, random, thresholds, halt } = self;
-        let parts = state.problem.parts.as_ref().map(|parts| parts.count);
-        // Past this span a move is priced model by model.
-        let longest = 6 * state.problem.models();
+        let tariff = Tariff::new(state.problem, state.sequence());
         state.confine(free);
         let worth = |arm: &Arm| arm.stirred / arm.work;
         let floor = arms.iter().map(worth).sum::<f64>() / (20 * arms.len()) as f64 + 1e-300;
@@ -99,25 +49,19 @@ impl WithState for Spell<'_> {
         while work > 0.0 && state.free().len() > 1 && !halt.raised() {
             let drawn = random.fraction() * total;
             let arm = &mut arms[odds.partition_point(|&odds| odds < drawn)];
-            let mut spent = 0;
+            let mut spent = BATCH * tariff.drawing(arm);
             for _ in 0..BATCH {
                 let step = arm.draw(&state, random);
                 let ceiling = temperature * f64::from(thresholds[random.below(thresholds.len())]);
-                let span = step.span().len();
-                if span > 8 && parts.is_none() && state.is_restricted() && !state.allows(step) {
-                    spent += 200;
+                let is_dear = step.span().len() > 8 && tariff.parts.is_none();
+                if is_dear && state.is_restricted() && !state.allows(step) {
                     continue;
                 }
-                spent += match (parts, step.as_swap()) {
-                    (Some(parts), Some(_)) => 130 + 3 * parts,
-                    (Some(parts), None) => 200 + 3 * parts + span / 2,
-                    (None, Some(_)) => 120,
-                    (None, None) => 160 + 25 * span.min(longest),
-                };
+                spent += tariff.quoting(step);
                 if let Some(change) = state.quote(step, ceiling) {
                     state.make(step, change);
                     arm.stirred += change.energy.abs();
-                    spent += 300 + parts.map_or(30 * span, |parts| (6 * span + 20) * parts);
+                    spent += tariff.making(step);
                 }
             }
             arm.work += spent as f64;

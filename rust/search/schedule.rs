@@ -66,7 +66,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
             return record.raise(f64::INFINITY, 0.0);
         };
         let level = Lots::new(&layout, |chain| chain.share * problem.usage_weight);
-        let sketch = construct(&layout, &level).unwrap_or_else(|| problem.batched());
+        let sketch = construct(&layout, &level, halt).unwrap_or_else(|| problem.batched());
         record.offer(&sketch);
         if options.any_plan && record.plan.is_some() {
             return;

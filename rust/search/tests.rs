@@ -115,8 +115,8 @@ fn a_plan_is_built_whenever_the_outlook_allows_one() {
         };
         let lots = Lots::new(&layout, |chain| chain.curvature);
         if outlook::least_setup_cost(&layout).is_some() {
-            let plan =
-                construct::construct(&layout, &lots).unwrap_or_else(|| panic!("{problem:?}"));
+            let plan = construct::construct(&layout, &lots, &Halt::default())
+                .unwrap_or_else(|| panic!("{problem:?}"));
             let excused = |broken: &_| matches!(broken, crate::model::Violation::Changeover(_));
             assert!(problem.line.violations(&plan).iter().all(excused), "{problem:?}");
         }
@@ -132,7 +132,9 @@ fn bounds_hold_for_any_prices_windows_and_widths() {
         if layout.free() == 0 || !layout.levels_models() {
             continue;
         }
-        let plan = construct::construct(&layout, &Lots::new(&layout, |c| c.curvature)).unwrap();
+        let plan =
+            construct::construct(&layout, &Lots::new(&layout, |c| c.curvature), &Halt::default())
+                .unwrap();
         if random.below(2) == 0 {
             layout.sharpen();
         }
@@ -186,7 +188,8 @@ fn annealing_in_halves_keeps_the_rules_and_improves_a_poor_plan() {
     (problem.line.min_run, problem.line.max_run) = (vec![2; 5], vec![7; 5]);
     problem.line.max_setups = 70;
     let layout = Layout::new(&problem).unwrap();
-    let plan = construct::construct(&layout, &Lots::new(&layout, |_| 0.0)).unwrap();
+    let plan =
+        construct::construct(&layout, &Lots::new(&layout, |_| 0.0), &Halt::default()).unwrap();
     let mut last = f64::INFINITY;
     polish::polish(
         &problem,

@@ -74,3 +74,12 @@ def test_a_larger_problem_gets_a_spread_with_true_bounds():
         assert plan.lower_bound <= plan.setups + least + 1e-9
         assert not plan.optimal or plan.usage == pytest.approx(least)
     assert frontier.to_frame()["usage"].is_sorted(descending=True)
+
+
+@pytest.mark.parametrize(("huge", "complete"), [(1e10, True), (1e14, False)])
+def test_huge_costs_are_told_apart_or_the_frontier_is_not_called_complete(huge, complete):
+    costs = {"A": {"B": 1, "C": huge}, "B": {"A": 1, "C": huge}, "C": {"A": huge, "B": huge}}
+    problem = rdsa.Problem([3, 3, 2], changeovers=costs)
+    frontier = rdsa.frontier(problem)
+    expected = non_dominated((plan.setup_cost, plan.usage) for plan in naive.plans(problem))
+    assert frontier.complete == (exact_points(frontier) == expected) == complete

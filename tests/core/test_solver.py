@@ -148,3 +148,15 @@ def test_no_plan_names_the_rule_at_fault(demand, rules, cause):
 def test_bad_effort_is_refused(keywords, message):
     with pytest.raises(rdsa.InputError, match=message):
         rdsa.solve([2, 1], **keywords)
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e15, 1e18])
+def test_a_huge_cost_does_not_round_a_better_plan_away(huge):
+    def problem(cost):
+        costs = {"A": {"B": 1, "C": 3}, "B": {"A": cost, "C": 1}, "C": {"A": cost, "B": 1}}
+        return rdsa.Problem([7, 7, 6], changeovers=costs)
+
+    plan = rdsa.solve(problem(huge))
+    assert plan.optimal
+    assert plan.energy == rdsa.solve(problem(math.inf)).energy
+    assert plan.energy <= problem(huge).evaluate("AAAAAAABBCCCBBBCCBBC").energy

@@ -39,34 +39,38 @@ pub struct ChainTable {
 
 impl ChainTable {
     /// Lays out windows that hold the `held` positions and all within `margin` of a unit's cheapest.
+    /// `dearest` caps the charge for a run. `None` as soon as `fits` refuses a window's values.
     pub fn framed(
         table: &Table,
         chain: &Chain,
-        lot: u32,
+        (lot, margin, dearest): (u32, f64, f64),
         held: &[[usize; 2]],
-        margin: f64,
-    ) -> Self {
+        fits: impl Fn(usize) -> bool,
+    ) -> Option<Self> {
         let lane = table.layout.lead(chain);
         let capped = lane.max_run != UNLIMITED && lane.max_run <= MAX_TRACKED_RUN.min(3 * lot + 2);
         let shortest = lane.min_run.min(MAX_TRACKED_RUN);
+        let longest = if capped { lane.max_run.max(shortest) } else { shortest } as usize;
         let entry = table.layout.charge(1, lane.entry, table.budget_price);
+        let entry = if entry.is_finite() { entry.min(dearest) } else { entry };
         // Leaving the windows must cost more than the setups or the bunching that it can save.
         let saving = if entry.is_finite() { entry * (4.0 / f64::from(lot)).min(1.5) } else { 0.0 };
         let margin = margin + saving.max(chain.curvature * chain.bunching(shortest));
         let window = |(unit, held): (usize, &[usize; 2])| {
             let [first, last] = table.landscape.hull(chain, unit, table.reach(chain, unit), margin);
-            Row { first: first.min(held[0]), last: last.max(held[1]), ..Row::default() }
+            let row = Row { first: first.min(held[0]), last: last.max(held[1]), ..Row::default() };
+            fits((row.last + 1 - row.first) * (longest + 1)).then_some(row)
         };
         let mut framed = Self {
-            rows: held.iter().enumerate().map(window).collect(),
+            rows: held.iter().enumerate().map(window).collect::<Option<_>>()?,
             shortest: shortest as usize,
-            longest: if capped { lane.max_run.max(shortest) } else { shortest } as usize,
+            longest,
             capped,
             entry,
             values: Vec::new(),
         };
         framed.align();
-        framed
+        Some(framed)
     }
 
     /// Halves the windows' reach beyond the `held` positions.

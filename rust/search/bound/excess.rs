@@ -28,8 +28,14 @@ impl Excess {
             _ if excess.weight == 0.0 => return excess,
             Some(parts) => excess.add_parts(layout, parts),
             None => {
-                for chain in layout.chains.iter().filter(|chain| chain.spread.is_none()) {
-                    excess.add_group(layout, layout.lead(chain));
+                let mut built = vec![Vec::new(); layout.lanes.len()];
+                for (k, &model) in (1..).zip(&problem.frozen) {
+                    built[layout.lane_of(model)].push((k, model));
+                }
+                for (lane, built) in layout.lanes.iter().zip(built) {
+                    if lane.slots.len() > 1 && layout.chains[lane.chain].spread.is_none() {
+                        excess.add_group(layout, lane, &built);
+                    }
                 }
             }
         }
@@ -72,8 +78,9 @@ impl Excess {
         }
     }
 
-    /// A group's excess is the scatter of its models' deviations about their mean.
-    fn add_group(&mut self, layout: &Layout, lane: &Lane) {
+    /// A group's excess is the scatter of its models' deviations about their mean. `built` holds
+    /// its frozen units with their positions; between them, the scatter is a quadratic in k.
+    fn add_group(&mut self, layout: &Layout, lane: &Lane, built: &[(i128, Model)]) {
         let (problem, slots) = (layout.problem, &layout.slots[lane.slots.clone()]);
         let demand = |model: Model| i128::from(problem.demand[model as usize]);
         let (units, size) = (problem.units as i128, slots.len() as i128);
@@ -81,17 +88,18 @@ impl Excess {
         let total_squares: i128 = slots.iter().map(|slot| demand(slot.model).pow(2)).sum();
         // With x the models' counts: Σ x, Σ x² and Σ x·d.
         let (mut sum, mut squares, mut products) = (0, 0, 0);
-        let (mut counts, mut scatter) = (vec![0; slots.len()], 0);
-        for (k, &model) in (1..).zip(&problem.frozen).take_while(|_| size > 1) {
-            let at = layout.slot_of[model as usize].wrapping_sub(lane.slots.start);
-            if let Some(count) = counts.get_mut(at) {
-                (sum, squares, products) =
-                    (sum + 1, squares + 2 * *count + 1, products + demand(model));
-                *count += 1;
-            }
-            let deviations =
-                units * units * squares - 2 * units * k * products + k * k * total_squares;
-            scatter += size * deviations - (units * sum - k * total).pow(2);
+        let mut counts = vec![0; slots.len()];
+        let end = layout.start as i128;
+        let mut scatter =
+            (size * total_squares - total * total) * (end - 1) * end * (2 * end - 1) / 6;
+        for (at, &(from, model)) in built.iter().enumerate() {
+            let count = &mut counts[layout.slot_of[model as usize] - lane.slots.start];
+            (sum, squares, products) =
+                (sum + 1, squares + 2 * *count + 1, products + demand(model));
+            *count += 1;
+            let to = built.get(at + 1).map_or(end, |next| next.0);
+            let linear = (from + to - 1) * (size * products - sum * total);
+            scatter += (to - from) * units * (units * (size * squares - sum * sum) - linear);
         }
         self.frozen += scatter as f64 / size as f64;
     }

@@ -1,6 +1,7 @@
 //! Every chain's cost-to-go under given prices: a bound, and the guide of the layered search.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -56,9 +57,18 @@ impl<'a> Table<'a> {
             prices_after,
         };
         let held = held_positions(layout, plan);
+        // Two narrowings leave a quarter at best.
+        let room =
+            if framing.max_values < MAX_VALUES { framing.max_values } else { 4 * MAX_VALUES };
+        let taken = AtomicUsize::new(0);
+        let fits = |values| taken.fetch_add(values, Relaxed) + values <= room && !halt.raised();
+        // A run that is dearer than a whole plan is out of the question anyway, and charging it
+        // in full would drown the other costs in rounding.
+        let dearest =
+            2.0 * layout.problem.energy(&layout.problem.score(plan)) + table.budget_worth();
         let frame = |(at, chain): (usize, _)| {
-            let (lot, margin) = (framing.lots[at], framing.margins[at]);
-            (!halt.raised()).then(|| ChainTable::framed(&table, chain, lot, &held[at], margin))
+            let sizing = (framing.lots[at], framing.margins[at], dearest);
+            ChainTable::framed(&table, chain, sizing, &held[at], fits)
         };
         let mut chains: Vec<_> = layout
             .chains
@@ -68,9 +78,6 @@ impl<'a> Table<'a> {
             .map(frame)
             .collect::<Option<_>>()?;
         let size = |chains: &[ChainTable]| chains.iter().map(ChainTable::size).sum::<usize>();
-        if size(&chains).min(MAX_VALUES) > framing.max_values {
-            return None;
-        }
         let mut narrowings = 0..2;
         while size(&chains) > MAX_VALUES {
             narrowings.next()?;
@@ -163,7 +170,9 @@ impl<'a> Table<'a> {
     /// How far the sums behind a bound can exceed the bound itself, which scales their rounding.
     pub fn magnitude(&self) -> f64 {
         let top = self.prices().iter().fold(0.0, |top: f64, price| top.max(price.abs()));
-        2.0 * (top * self.layout.problem.units as f64 + self.budget_worth())
+        let entries = self.layout.lanes.iter().map(|lane| self.chains[lane.chain].entry);
+        let entries: f64 = entries.filter(|entry| entry.is_finite()).sum();
+        2.0 * (top * self.layout.problem.units as f64 + self.budget_worth() + entries)
     }
 }
 
