@@ -161,11 +161,13 @@ impl<'a, 'r> Schedule<'a, 'r> {
     fn is_turn_of_search(&self) -> bool {
         let (searching, annealing) = (&self.searching, &self.annealing);
         let log_states: f64 = self.layout.slots.iter().map(|s| f64::from(s.left + 1).ln()).sum();
+        let is_narrow = searching.last < 16.0 * self.width_work;
+        let is_unlimited = self.layout.budget.is_none();
         let share = match &self.pricer {
             None if self.layout.levels_models() => return false,
             _ if self.width_work > self.effort.total() / 4.0 => return false,
             _ if self.record.plan.is_none() => 0.5,
-            _ if self.is_guided() && self.is_close() && self.layout.budget.is_none() => {
+            _ if self.is_guided() && (is_narrow || (self.is_close() && is_unlimited)) => {
                 return true;
             }
             // There may be few enough states to go through them all.
@@ -233,7 +235,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
             foresight: 0.0,
         };
         let mut second = Beam { seed: self.random.word(), ..first };
-        if self.is_guided() && self.is_close() {
+        if self.is_guided() && (self.is_close() || !problem.line.forbids_changes()) {
             second.noise = 0.25 * self.scale;
         } else {
             // On its own, so that it shows what the search can do without annealing.
