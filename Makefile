@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+# Python compiles the few modules that are used; pip would compile thousands.
+INSTALL := $(BIN)/pip install --quiet --no-compile --editable
 CORE := Cargo.toml Cargo.lock pyproject.toml problems/paper.json $(shell find rust -name '*.rs')
 
 .PHONY: run test lint format check-install bench bench-save bench-compare
@@ -47,10 +49,10 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: $(CORE) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable .
+	$(INSTALL) .
 	touch $@
 
 # The same with an extra from pyproject.toml.
 $(VENV)/installed-%: $(CORE) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(INSTALL) '.[$*]'
 	touch $(VENV)/installed $@

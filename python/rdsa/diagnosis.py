@@ -80,7 +80,7 @@ def _counting_arguments(problem: Problem) -> Iterator[str]:
         if len(shut) > 1:
             yield f"every changeover into {shut[0]} and into {shut[1]} is forbidden"
         for group in shut if len(demand) > 1 else ():
-            if demand[group] > (most := limit_for(problem.max_run, group) or math.inf):
+            if demand[group] > (most := limit_for(problem.max_run, group) or demand[group]):
                 yield (
                     f"every changeover into {group} is forbidden, but it has "
                     f"{units(demand[group])} and max run is {most}"

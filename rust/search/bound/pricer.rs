@@ -14,7 +14,7 @@ use crate::search::layout::Layout;
 /// A path enters the network if it is within this many softnesses of its chain's best.
 const SLACK: f64 = 4.0;
 /// The least work that is worth a table, for each value in the table.
-const WORK_PER_VALUE: f64 = 250.0;
+const WORK_PER_VALUE: f64 = 180.0;
 
 pub struct Pricer<'a> {
     layout: &'a Layout<'a>,
