@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --no-compile --editable
 CORE := Cargo.toml Cargo.lock pyproject.toml problems/paper.json $(shell find rust -name '*.rs')
 
-.PHONY: run test lint format check-install bench bench-save bench-compare
+.PHONY: run test lint lint-rust lint-python format check-install bench bench-save bench-compare
 
 # Sequence an example.
 run: $(VENV)/installed
@@ -15,9 +15,13 @@ test: $(VENV)/installed-dev
 	cargo test
 	$(BIN)/pytest -n auto --dist worksteal
 
-lint: $(VENV)/installed-dev
+lint: lint-rust lint-python
+
+lint-rust:
 	cargo fmt --check
-	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --all-targets --all-features -- -D warnings
+	PYO3_PYTHON=$(PYTHON) cargo clippy --all-targets --all-features -- -D warnings
+
+lint-python: $(VENV)/installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
