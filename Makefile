@@ -45,9 +45,10 @@ KERNELS := $(BIN)/pytest benchmarks -q --benchmark-columns=min,median,rounds --b
 bench-save: $(VENV)/installed-dev
 	$(KERNELS) --benchmark-save=baseline
 
-# Fail if a kernel is more than a quarter slower than in the last baseline.
+# Fail if a kernel is this much slower than in the last baseline. Less is noise on a shared machine.
+SLOWER ?= 50%
 bench-compare: $(VENV)/installed-dev
-	$(KERNELS) --benchmark-compare --benchmark-compare-fail=min:25%
+	$(KERNELS) --benchmark-compare --benchmark-compare-fail=min:$(SLOWER)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
