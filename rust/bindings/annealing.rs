@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use super::problem::Problem;
-use super::supervise::supervise;
+use super::supervise::{deadline, supervise};
 use crate::anneal as annealer;
 use crate::halt::{Cause, Halt};
 use crate::model::{self, Model};
@@ -75,7 +75,7 @@ pub fn anneal(
         Some(progress) => progress.call1(py, (done.load(Relaxed), jobs.len())).map(drop),
         None => Ok(()),
     };
-    let runs = supervise(py, threads.min(jobs.len()), time_limit, &halt, report, || {
+    let runs = supervise(py, threads.min(jobs.len()), deadline(time_limit), &halt, report, || {
         // Runs differ in length a thousandfold, so each is a task of its own.
         let tasks = jobs.par_iter().with_max_len(1).enumerate();
         let begun = tasks.filter(|(index, _)| *index == 0 || !interrupted());

@@ -1,11 +1,9 @@
 //! The default solver.
 
-use std::time::{Duration, Instant};
-
 use pyo3::prelude::*;
 
 use super::problem::Problem;
-use super::supervise::supervise;
+use super::supervise::{deadline, supervise};
 use crate::halt::Halt;
 use crate::model::Model;
 use crate::search::{self, Gauge, Options};
@@ -30,10 +28,9 @@ pub fn solve(
         Some(progress) => progress.call1(py, gauge.read()).map(drop),
         None => Ok(()),
     };
-    let limit = time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+    let deadline = deadline(time_limit);
     let options = Options { effort, deadline, seed, start, any_plan: false };
-    let found = supervise(py, threads.min(search::MAX_THREADS), time_limit, &halt, report, || {
+    let found = supervise(py, threads.min(search::MAX_THREADS), deadline, &halt, report, || {
         search::solve(&problem.0, &options, &halt, &gauge)
     })?;
     Ok((found.sequence, found.lower_bound, found.stop_reason))

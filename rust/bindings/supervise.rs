@@ -11,6 +11,11 @@ use crate::halt::{Cause, Halt};
 const POLL: Duration = Duration::from_millis(20);
 const REPORT: Duration = Duration::from_millis(100);
 
+/// When a time limit that begins now runs out; never, if that is past the clock's range.
+pub fn deadline(time_limit: Option<f64>) -> Option<Instant> {
+    Instant::now().checked_add(Duration::try_from_secs_f64(time_limit?).ok()?)
+}
+
 /// Returns what `work` returns, also after Ctrl-C, which raises `halt`. Any other exception from
 /// a signal handler or from `report` ends the work and is raised.
 ///
@@ -19,23 +24,21 @@ const REPORT: Duration = Duration::from_millis(100);
 pub fn supervise<T: Send>(
     py: Python<'_>,
     threads: usize,
-    time_limit: Option<f64>,
+    deadline: Option<Instant>,
     halt: &Halt,
     report: impl Fn(Python<'_>) -> PyResult<()> + Sync,
     work: impl FnOnce() -> T + Send,
 ) -> PyResult<T> {
-    let started = Instant::now();
-    let limit = time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     py.detach(|| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.max(1)).build();
         let pool =
             pool.map_err(|e| PyRuntimeError::new_err(format!("no threads to be had: {e}")))?;
         let (sender, receiver) = channel();
-        let (mut failure, mut reported) = (None, started);
+        let (mut failure, mut reported) = (None, Instant::now());
         let result = pool.in_place_scope(|scope| {
             scope.spawn(move |_| _ = sender.send(work()));
             loop {
-                let left = limit.map_or(POLL, |limit| limit.saturating_sub(started.elapsed()));
+                let left = deadline.map_or(POLL, |at| at.saturating_duration_since(Instant::now()));
                 if left.is_zero() {
                     halt.raise(Cause::TimeLimit);
                 }

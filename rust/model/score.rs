@@ -28,6 +28,10 @@ impl Problem {
         self.setup_weight * score.setup_cost + self.usage_weight * self.usage(score)
     }
 
+    pub fn energy_of(&self, sequence: &[Model]) -> f64 {
+        self.energy(&self.score(sequence))
+    }
+
     /// `sequence` must hold exactly the demand.
     pub fn score(&self, sequence: &[Model]) -> Score {
         let (setups, setup_cost) = self.line.setups(sequence);

@@ -67,13 +67,13 @@ pub fn solve(problem: &Problem, options: &Options, halt: &Halt, gauge: &Gauge) -
     });
     let problem = ungrouped.as_ref().unwrap_or(problem);
     let mut record = Record::new(problem, gauge);
-    options.start.iter().for_each(|plan| record.offer(plan));
+    options.start.iter().for_each(|plan| _ = record.offer(plan));
     match Layout::new(problem) {
         Some(layout) if layout.start <= problem.units => {
             Schedule::run(layout, &mut record, options, halt);
         }
         decided => {
-            decided.inspect(|_| record.offer(&problem.frozen));
+            decided.inspect(|_| _ = record.offer(&problem.frozen));
             record.raise(f64::INFINITY, 0.0);
         }
     }

@@ -96,8 +96,8 @@ pub fn temperatures(
     (hottest, hottest.min(0.06 * fine))
 }
 
-/// Cools `plan`, which must keep the rules, from `hottest` to `coldest` on two threads that each do `work`.
-/// `keep` is shown the plan after each temperature.
+/// Cools `plan`, which must keep the rules, from `hottest` to `coldest` on two threads that each do
+/// `work`. `keep` is shown the plan after each temperature.
 pub fn polish(
     problem: &Problem,
     plan: &[Model],
@@ -128,7 +128,7 @@ pub fn polish(
         // A cut pins the runs beside it, so a plan of few runs is also annealed whole.
         let splits = free.len() >= MIN_SPLIT && (step % 3 > 0 || has_many_runs);
         let cut = splits.then(|| {
-            let energy = |side: usize| problem.energy(&problem.score(&workers[side].2));
+            let energy = |side: usize| problem.energy_of(&workers[side].2);
             let better = usize::from(!has_many_runs && energy(1) < energy(0));
             workers[1 - better].2 = workers[better].2.clone();
             cut(problem, &workers[0].2, &free, random)

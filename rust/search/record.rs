@@ -29,9 +29,10 @@ impl<'a> Record<'a> {
     }
 
     /// Keeps `plan` if it obeys the rules and is the best yet. Nothing else is trusted to say so.
-    pub fn offer(&mut self, plan: &[Model]) {
+    /// Returns its energy either way.
+    pub fn offer(&mut self, plan: &[Model]) -> f64 {
         let problem = self.problem;
-        let energy = problem.energy(&problem.score(plan));
+        let energy = problem.energy_of(plan);
         let better = energy < self.energy
             && problem.is_met_by(plan)
             && plan.starts_with(&problem.frozen)
@@ -40,6 +41,7 @@ impl<'a> Record<'a> {
             (self.plan, self.energy) = (Some(plan.to_vec()), energy);
             self.publish();
         }
+        energy
     }
 
     /// The most that rounding can have added to `value`, a sum over the units and groups whose

@@ -251,18 +251,17 @@ impl<'a, 'r> Schedule<'a, 'r> {
             }
         }
 
-        let energy = |plan: &Vec<Model>| problem.energy(&problem.score(plan));
-        let reached =
-            passes.get(1).and_then(|pass| pass.plan.as_ref()).map_or(f64::INFINITY, energy);
+        let alone = passes.get(1).and_then(|pass| pass.plan.as_deref());
+        let reached = alone.map_or(f64::INFINITY, |plan| problem.energy_of(plan));
         self.searched |= reached < self.record.energy;
         self.rivals = passes.iter().filter_map(|pass| pass.plan.clone()).collect();
-        self.rivals.iter().for_each(|plan| self.record.offer(plan));
+        self.rivals.iter().for_each(|plan| _ = self.record.offer(plan));
         passes.iter().for_each(|pass| self.record.raise(pass.missed, magnitude));
         let mut done = passes.iter().map(|pass| pass.work).fold(0.0, f64::max) + 1e4;
         self.width_work = (done / width as f64).max(self.width_work / 16.0);
         if width > 32 && self.rivals.len() > 1 && !self.record.is_settled() {
             let crossed = Beam { width: 2, follow: &self.rivals, ..first }.run(self.halt);
-            crossed.plan.iter().for_each(|plan| self.record.offer(plan));
+            crossed.plan.iter().for_each(|plan| _ = self.record.offer(plan));
             done += crossed.work;
         }
         self.effort.spent += done;
@@ -275,10 +274,7 @@ impl<'a, 'r> Schedule<'a, 'r> {
         let gentle = self.searched && (self.is_guided() || self.annealing.spent > 0.0);
         let mut reached = f64::INFINITY;
         let start = self.record.plan.clone();
-        let keep = |plan: &[Model]| {
-            reached = reached.min(problem.energy(&problem.score(plan)));
-            self.record.offer(plan);
-        };
+        let keep = |plan: &[Model]| reached = reached.min(self.record.offer(plan));
         if let Some(plan) = start {
             let temperatures = temperatures(problem, &plan, self.scale, work, gentle);
             polish(problem, &plan, temperatures, work, &mut self.random, halt, keep);

@@ -64,8 +64,7 @@ impl<'a> Table<'a> {
         let fits = |values| taken.fetch_add(values, Relaxed) + values <= room && !halt.raised();
         // A run that is dearer than a whole plan is out of the question anyway, and charging it
         // in full would drown the other costs in rounding.
-        let dearest =
-            2.0 * layout.problem.energy(&layout.problem.score(plan)) + table.budget_worth();
+        let dearest = 2.0 * layout.problem.energy_of(plan) + table.budget_worth();
         let frame = |(at, chain): (usize, _)| {
             let sizing = (framing.lots[at], framing.margins[at], dearest);
             ChainTable::framed(&table, chain, sizing, &held[at], fits)
