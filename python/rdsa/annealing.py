@@ -71,7 +71,12 @@ def _run(
     progress: Callable[[int, int], object] | None,
 ) -> list[Run]:
     settings = cache(Annealer._for_core)
-    checked = [(as_problem(p), Annealer.of(a), checks.seed(seed)) for p, a, seed in jobs]
+    # A batch names the same few annealers over and over, and a name may stand for a file.
+    named = cache(Annealer.of)
+    checked = [
+        (as_problem(p), named(a) if isinstance(a, str) else Annealer.of(a), checks.seed(s))
+        for p, a, s in jobs
+    ]
     encoded = [(p._encoding.core, settings(a, p.units), seed) for p, a, seed in checked]
     outcomes, interrupted = _core.anneal(encoded, threads, time_limit, progress)
     runs = []

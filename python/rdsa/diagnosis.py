@@ -8,9 +8,10 @@ from collections.abc import Iterator
 
 from rdsa import _core
 from rdsa.errors import NoPlanError
+from rdsa.phrases import counted
 from rdsa.problem import Problem
 from rdsa.rules import limit_for
-from rdsa.violations import find_violations, units
+from rdsa.violations import find_violations
 
 _RULES = ("max_setups", "max_run", "min_run", "changeovers", "frozen", "previous")
 
@@ -52,20 +53,23 @@ def _counting_arguments(problem: Problem) -> Iterator[str]:
         continues = problem.previous[-1:] == (group,)
         fewest += runs - continues
         if runs > others + 1:
-            yield f"{group} has {units(count)}, the others {others:,}, and max run is {most}"
+            yield (
+                f"{group} has {counted(count, 'unit')}, the others {others:,}, "
+                f"and max run is {most}"
+            )
         left = count - frozen[group]
         if (
             frozen
             and math.ceil(left / most) > (others := problem.units - frozen.total() - left) + 1
         ):
             yield (
-                f"after the frozen units {group} has {units(left)} left, the others {others:,}, "
-                f"and max run is {most}"
+                f"after the frozen units {group} has {counted(left, 'unit')} left, "
+                f"the others {others:,}, and max run is {most}"
             )
         if runs * least > count and not continues:
             yield (
-                f"{group} has {units(count)}, which do not split into runs when min run is "
-                f"{least} and max run is {most}"
+                f"{group} has {counted(count, 'unit')}, which do not split into runs when "
+                f"min run is {least} and max run is {most}"
             )
     if problem.max_setups is not None and fewest > problem.max_setups:
         under = " under max run" if fewest > len(demand) else ""
@@ -83,7 +87,7 @@ def _counting_arguments(problem: Problem) -> Iterator[str]:
             if demand[group] > (most := limit_for(problem.max_run, group) or demand[group]):
                 yield (
                     f"every changeover into {group} is forbidden, but it has "
-                    f"{units(demand[group])} and max run is {most}"
+                    f"{counted(demand[group], 'unit')} and max run is {most}"
                 )
         if len(ends) > 1:
             yield f"every changeover out of {ends[0]} and out of {ends[1]} is forbidden"

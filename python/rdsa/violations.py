@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from rdsa.phrases import counted
 from rdsa.results import Violation
 from rdsa.rules import Name, limit_for
 
@@ -22,7 +23,7 @@ def find_violations(problem: Problem, models: Sequence[Name]) -> tuple[Violation
             found.append(Violation("frozen", position, message))
     for rule, position, length in encoding.core.violations([encoding.index[m] for m in models]):
         group = problem.group_of(models[position - 1])
-        run = f"the run of {group} from position {position} has {units(length)}"
+        run = f"the run of {group} from position {position} has {counted(length, 'unit')}"
         if position == 1 and problem.previous[-1:] == (group,):
             run += " with those built before"
         if rule == "changeovers":
@@ -36,8 +37,3 @@ def find_violations(problem: Problem, models: Sequence[Name]) -> tuple[Violation
             message = f"the setup at position {position} passes max setups, {problem.max_setups}"
         found.append(Violation(rule, position, message))
     return tuple(sorted(found, key=lambda violation: violation.position))
-
-
-def units(count: int) -> str:
-    """Return "1 unit" or "2 units"."""
-    return f"{count:,} unit{'' if count == 1 else 's'}"

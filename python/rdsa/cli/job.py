@@ -13,12 +13,13 @@ from rdsa.cli.lists import names_a_file, parse_demand, parse_limit, parse_names
 from rdsa.cli.options import Goal, Reading, Rules
 from rdsa.errors import InputError
 from rdsa.files import replanning
-from rdsa.files.cells import counted, listed, notify
+from rdsa.files.cells import listed, notify
 from rdsa.files.columns import select
 from rdsa.files.matrices import read_changeovers, read_parts
 from rdsa.files.orders import Orders, orders_in
 from rdsa.files.plans import has_columns, plan_in, plan_table
 from rdsa.files.table import Table
+from rdsa.phrases import counted
 from rdsa.problem import Problem
 
 

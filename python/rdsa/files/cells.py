@@ -118,8 +118,3 @@ def listed(names: Iterable[object], most: int = 12) -> str:
     names = list(names)
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: "1 unit", "1,260 units"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -7,10 +7,11 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from rdsa.errors import InputError
-from rdsa.files.cells import MAX_CELLS, Grid, counted, loose, notify, quoted, vocabulary
+from rdsa.files.cells import MAX_CELLS, Grid, loose, notify, quoted, vocabulary
 from rdsa.files.delimited import too_large
 from rdsa.files.numbers import is_number, readings
 from rdsa.files.table import Table, header_key
+from rdsa.phrases import counted
 
 TOTALS = vocabulary(
     "total, totals, grand total, subtotal, sum, summe, gesamt, gesamtergebnis, totale, totaal, "

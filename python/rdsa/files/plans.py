@@ -10,13 +10,14 @@ from typing import Any
 
 from rdsa.errors import InputError
 from rdsa.files import columns
-from rdsa.files.cells import cell_of, counted, loose, notify, quoted
+from rdsa.files.cells import cell_of, loose, notify, quoted
 from rdsa.files.decoding import decode
 from rdsa.files.documents import FRONTIER_FORMAT, PLAN_FORMAT, VERSION
 from rdsa.files.numbers import readings
 from rdsa.files.orders import Named, Names, Orders, order_table, orders_in
 from rdsa.files.reader import Loaded, Source, load
 from rdsa.files.table import Table
+from rdsa.phrases import counted
 
 
 def read_plan(source: Source, **options: Any) -> list[str]:

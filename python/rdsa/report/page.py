@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import jinja2
 
-from rdsa.files.cells import counted
+from rdsa.phrases import counted
 from rdsa.report import drawing, palette, rates, summary
 from rdsa.report.text import figure, percent, printable
 from rdsa.results import Plan

@@ -9,9 +9,9 @@ import polars as pl
 
 from rdsa.errors import InputError
 from rdsa.files.atomic import atomic_write
-from rdsa.files.cells import counted
 from rdsa.files.delimited import write_csv
 from rdsa.files.documents import to_json
+from rdsa.phrases import counted
 from rdsa.report.analysis import (
     anova_text,
     effects_text,

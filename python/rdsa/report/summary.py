@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping
 from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
-from rdsa.files.cells import counted
+from rdsa.phrases import counted
 from rdsa.report.text import figure, percent
 from rdsa.results import Frontier, Plan, Run, Score
 

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from rdsa.files.cells import counted
+from rdsa.phrases import counted
 from rdsa.report import palette, rates, summary
 from rdsa.report.text import figure, printable
 from rdsa.results import Frontier, Plan, Score
