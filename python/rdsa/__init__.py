@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from rdsa import problems
+from rdsa import moved, problems
 from rdsa._core import VERSION as __version__
 from rdsa.base.errors import InputError, NoPlanError
 from rdsa.model.problem import Problem
@@ -46,9 +46,11 @@ __all__ = [
     "tune",
 ]
 
+moved.install()
+
 if TYPE_CHECKING:
     from rdsa import files, planning, taguchi
-    from rdsa.tables.orders import Orders
+    from rdsa.tables.kinds.orders import Orders
     from rdsa.tuning import tune
 else:
 
@@ -57,7 +59,7 @@ else:
         if name == "tune":
             return import_module("rdsa.tuning").tune
         if name == "Orders":
-            return import_module("rdsa.tables.orders").Orders
+            return import_module("rdsa.tables.kinds.orders").Orders
         if name in ("files", "planning", "taguchi", "tuning"):
             return import_module(f"rdsa.{name}")
         raise AttributeError(f"module 'rdsa' has no attribute {name!r}")

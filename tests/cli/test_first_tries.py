@@ -46,7 +46,7 @@ def test_a_condition_on_the_quantity_keeps_the_quantities(save):
 
 @pytest.mark.parametrize("form", ["text", "workbook", "frame"])
 def test_a_long_order_list_is_refused_by_its_top(save, monkeypatch, form):
-    for module in ("reader", "delimited", "formats.xlsx", "orders"):
+    for module in ("reader", "formats.delimited", "formats.xlsx", "kinds.orders"):
         monkeypatch.setattr(f"rdsa.tables.{module}.LONG_ROWS", 900)
     rows = [["model", "order"], *(["A", f"W{n}"] for n in range(1000))]
     source = {

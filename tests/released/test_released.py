@@ -16,6 +16,7 @@ from pathlib import Path
 import pytest
 
 import rdsa
+from rdsa.moved import MOVED
 from rdsa.solvers.annealer import BEHAVIOUR_VERSION
 from released import seeded_runs
 
@@ -128,6 +129,16 @@ def test_pickles_open_whole(tmp_path):
     problem = rdsa.Problem(orders.demand, setup_groups=orders.setup_groups)
     rdsa.files.write_plan(problem.evaluate(orders.sequence), "again.json", orders=orders)
     assert rdsa.files.read_plan("again.json") == orders.sequence
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_a_moved_module_has_the_classes_of_its_new_homes(old):
+    stand_in = vars(importlib.import_module(f"rdsa.{old}"))
+    for home in MOVED[old]:
+        classes = inspect.getmembers(importlib.import_module(f"rdsa.{home}"), inspect.isclass)
+        own = {name: kind for name, kind in classes if kind.__module__ == f"rdsa.{home}"}
+        assert own
+        assert own.items() <= stand_in.items()
 
 
 @pytest.mark.parametrize(

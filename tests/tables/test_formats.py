@@ -151,7 +151,7 @@ def test_a_long_workbook_is_refused_before_it_is_parsed(monkeypatch, change, col
         return parse(self, xml)
 
     monkeypatch.setattr(xlsx.Xlsx, "_parsed", watched)
-    for module in ("reader", "formats.xlsx", "orders"):
+    for module in ("reader", "formats.xlsx", "kinds.orders"):
         monkeypatch.setattr(f"rdsa.tables.{module}.LONG_ROWS", 900)
     with pytest.raises(InputError, match="about 1,000 units"):
         read_demand(book)

@@ -13,7 +13,7 @@ import saving
 from rdsa import InputError
 from rdsa.base.notes import collected_notes
 from rdsa.files import read_orders
-from rdsa.tables.changeovers import read_changeover_table
+from rdsa.tables.kinds.changeovers import read_changeover_table
 from rdsa.tables.reader import Loaded
 
 

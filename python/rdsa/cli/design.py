@@ -19,7 +19,7 @@ from rdsa.cli.delivery import announce, checked_outputs, print_json
 from rdsa.cli.options import AsJson, option
 from rdsa.cli.running import tell
 from rdsa.tables.cells import quoted, split_list
-from rdsa.tables.delimited import csv_text
+from rdsa.tables.formats.delimited import csv_text
 from rdsa.tables.reader import read_table
 
 if TYPE_CHECKING:

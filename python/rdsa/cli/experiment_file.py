@@ -12,7 +12,7 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.tables.cells import listed, loose, notify, quoted, split_list
-from rdsa.tables.numbers import is_number
+from rdsa.tables.parsing.numbers import is_number
 from rdsa.tables.table import Table
 from rdsa.tables.words import header_key
 from rdsa.taguchi.model import fit

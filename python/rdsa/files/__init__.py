@@ -3,9 +3,9 @@
 from rdsa.planning.plans import read_plan
 from rdsa.report.writing import write_plan
 from rdsa.tables.cells import Notice
-from rdsa.tables.changeovers import read_changeovers
-from rdsa.tables.orders import Orders, read_demand, read_orders
-from rdsa.tables.parts import read_parts
+from rdsa.tables.kinds.changeovers import read_changeovers
+from rdsa.tables.kinds.orders import Orders, read_demand, read_orders
+from rdsa.tables.kinds.parts import read_parts
 from rdsa.tables.reader import read_table
 from rdsa.tables.table import Table
 

@@ -262,7 +262,7 @@ def _letters() -> Iterator[str]:
 
 def _checked_demand(given: Any) -> dict[Name, int]:
     if checks.is_frame(given):
-        from rdsa.tables.orders import read_demand
+        from rdsa.tables.kinds.orders import read_demand
 
         given = read_demand(given)
     if hasattr(given, "items"):

@@ -17,9 +17,9 @@ from rdsa.planning.line import Line
 from rdsa.planning.options import models_named
 from rdsa.tables import columns
 from rdsa.tables.cells import notify, quoted, split_list
-from rdsa.tables.dates import DATE_ORDERS, DateOrder, Moment, date_orders, moment_of
-from rdsa.tables.numbers import readings
-from rdsa.tables.orders import Orders
+from rdsa.tables.kinds.orders import Orders
+from rdsa.tables.parsing.dates import DATE_ORDERS, DateOrder, Moment, date_orders, moment_of
+from rdsa.tables.parsing.numbers import readings
 
 # A position, or a time of the clock.
 Deadline: TypeAlias = int | datetime

@@ -16,7 +16,7 @@ from rdsa.planning.lists import names_a_file, parse_names
 from rdsa.planning.plans import plan_in
 from rdsa.planning.reading import plan_of, table_of
 from rdsa.tables.cells import listed, notify
-from rdsa.tables.orders import Orders
+from rdsa.tables.kinds.orders import Orders
 from rdsa.tables.table import Table
 
 

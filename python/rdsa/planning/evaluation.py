@@ -19,7 +19,7 @@ from rdsa.planning.schedule import Schedule
 from rdsa.planning.variants import unsplit
 from rdsa.tables import columns
 from rdsa.tables.cells import notify, quoted
-from rdsa.tables.orders import Orders
+from rdsa.tables.kinds.orders import Orders
 from rdsa.tables.reader import Source
 from rdsa.tables.table import Table
 

@@ -28,7 +28,7 @@ from rdsa.solvers.pareto import frontier
 from rdsa.solvers.run import Interrupted, Run
 from rdsa.solvers.solver import solve
 from rdsa.tables.account import Account
-from rdsa.tables.orders import Orders
+from rdsa.tables.kinds.orders import Orders
 
 
 @dataclass(frozen=True)

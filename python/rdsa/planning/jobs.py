@@ -23,12 +23,12 @@ from rdsa.planning.replanning import first_rows
 from rdsa.planning.variants import Variants, split
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed
-from rdsa.tables.changeovers import ChangeoverTable
 from rdsa.tables.columns import find
-from rdsa.tables.options import find_option
-from rdsa.tables.orders import Orders
+from rdsa.tables.kinds.changeovers import ChangeoverTable
+from rdsa.tables.kinds.orders import Orders
 from rdsa.tables.reader import Loaded, Source
 from rdsa.tables.table import Table
+from rdsa.tables.values.option_marks import find_option
 
 AS_GIVEN = "given"
 # The rules that need the orders, the clock or the rest of the problem.

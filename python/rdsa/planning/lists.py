@@ -8,7 +8,7 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.tables.cells import quoted, split_list
-from rdsa.tables.numbers import parse
+from rdsa.tables.parsing.numbers import parse
 from rdsa.tables.reader import WORKBOOK_SUFFIXES, split_sheet
 
 _SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES, ".json", ".html", ".mhtml")

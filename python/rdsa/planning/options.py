@@ -13,9 +13,9 @@ from rdsa.planning.earlier import Before
 from rdsa.planning.line import Line
 from rdsa.planning.variants import whole_models
 from rdsa.tables.cells import listed, notify, quoted, spelling
-from rdsa.tables.options import find_option, having
-from rdsa.tables.orders import Orders
-from rdsa.tables.spacing import SpacingRow
+from rdsa.tables.kinds.orders import Orders
+from rdsa.tables.kinds.spacing import SpacingRow
+from rdsa.tables.values.option_marks import find_option, having
 
 
 def options_by_row(names: Sequence[str], orders: Orders) -> dict[str, list[bool]]:

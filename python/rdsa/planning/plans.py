@@ -13,10 +13,10 @@ from rdsa.base.wording import counted
 from rdsa.planning.formats import FRONTIER_FORMAT, PLAN_FORMAT, VERSION
 from rdsa.tables import columns
 from rdsa.tables.cells import cell_of, loose, notify, quoted
-from rdsa.tables.decoding import decode
 from rdsa.tables.filters import select
-from rdsa.tables.numbers import readings
-from rdsa.tables.orders import Named, Names, Orders, order_table, orders_in
+from rdsa.tables.formats.decoding import decode
+from rdsa.tables.kinds.orders import Named, Names, Orders, order_table, orders_in
+from rdsa.tables.parsing.numbers import readings
 from rdsa.tables.reader import Loaded, Source, load
 from rdsa.tables.table import Table
 

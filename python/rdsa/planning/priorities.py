@@ -8,7 +8,7 @@ from dataclasses import replace
 from rdsa.base.errors import InputError
 from rdsa.planning.line import Line
 from rdsa.tables.cells import listed, loose, notify, quoted
-from rdsa.tables.spacing import PRIORITY_WORDS, SpacingRow
+from rdsa.tables.kinds.spacing import PRIORITY_WORDS, SpacingRow
 
 _RATIO = 1000.0
 # The first of up to three aims weighs a million. With more than five, the last would be lost in

@@ -13,11 +13,11 @@ from rdsa.planning.priorities import weighted
 from rdsa.planning.schedule import Schedule
 from rdsa.planning.variants import with_whole_models
 from rdsa.tables.cells import cell_of, listed, notify, split_list
-from rdsa.tables.changeovers import ChangeoverTable, read_changeover_table
-from rdsa.tables.orders import Names, Orders, orders_in
-from rdsa.tables.parts import PartsTable, read_parts_table
+from rdsa.tables.kinds.changeovers import ChangeoverTable, read_changeover_table
+from rdsa.tables.kinds.orders import Names, Orders, orders_in
+from rdsa.tables.kinds.parts import PartsTable, read_parts_table
+from rdsa.tables.kinds.spacing import SpacingRow, parse_spacing, read_ranking, read_spacing
 from rdsa.tables.reader import Source
-from rdsa.tables.spacing import SpacingRow, parse_spacing, read_ranking, read_spacing
 from rdsa.tables.table import Table
 from rdsa.tables.words import KNOWN, MODELS, PERHAPS_MODELS
 

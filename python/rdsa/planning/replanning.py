@@ -9,7 +9,7 @@ from dataclasses import replace
 from rdsa.base.errors import InputError
 from rdsa.tables import columns
 from rdsa.tables.cells import cell_of, listed, loose, quoted
-from rdsa.tables.orders import Names, Orders
+from rdsa.tables.kinds.orders import Names, Orders
 from rdsa.tables.table import Table
 
 

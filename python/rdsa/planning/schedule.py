@@ -19,7 +19,7 @@ from rdsa.tables.cells import cell_of, loose
 if TYPE_CHECKING:
     from rdsa.model.results import Score
     from rdsa.tables.account import Account
-    from rdsa.tables.orders import Orders
+    from rdsa.tables.kinds.orders import Orders
 
 
 class Late(NamedTuple):

@@ -29,7 +29,7 @@ from rdsa.solvers.diagnosis import counting_arguments
 from rdsa.solvers.pareto import frontier, second_objective
 from rdsa.solvers.run import Run
 from rdsa.solvers.solver import solve
-from rdsa.tables.orders import Orders
+from rdsa.tables.kinds.orders import Orders
 
 Found = TypeVar("Found", Plan, Run)
 

@@ -16,7 +16,7 @@ from rdsa.base.limits import MAX_MODELS, MAX_PART_CELLS
 from rdsa.model.rules.rule import Matrix
 from rdsa.tables import columns
 from rdsa.tables.cells import listed
-from rdsa.tables.orders import Orders
+from rdsa.tables.kinds.orders import Orders
 from rdsa.tables.table import Table
 
 _OPTIONS = re.compile(r" \[with .*\]$", re.DOTALL)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from pathlib import Path
 
 import polars as pl
@@ -9,7 +10,7 @@ from rich.cells import cell_len
 
 from rdsa.base.atomic import atomic_write
 from rdsa.report.text_table import text_table
-from rdsa.tables.delimited import write_csv
+from rdsa.tables.formats.delimited import write_csv
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
 _MOST_RUNS_SHOWN = 40
@@ -44,25 +45,23 @@ def write_run_sheet(sheet: pl.DataFrame, path: Path) -> None:
     if path.suffix.lower() != ".xlsx":
         write_csv(path, rows)
         return
-    import openpyxl
-    from openpyxl.styles import Border, Font, PatternFill, Side
+    import xlsxwriter
 
-    book = openpyxl.Workbook()
-    page = book.active
-    page.title, page.freeze_panes = "Runs", "B2"
-    border = Border(*[Side("thin", color="BBBBBB")] * 4)
-    to_fill = PatternFill("solid", fgColor="FFF9DB")
-    for column, values in enumerate(zip(*rows, strict=True), 1):
-        for row, value in enumerate(values, 1):
-            cell = page.cell(row, column, value)
-            cell.border = border
-            if isinstance(value, str):
-                cell.data_type = "s"  # Never a formula.
-            elif value is None:
-                cell.fill = to_fill
-        header = page.cell(1, column)
-        header.font = Font(bold=True)
-        width = max(cell_len(str(value)) for value in values)
-        page.column_dimensions[header.column_letter].width = min(max(width + 3, 9), 60)
     with atomic_write(path) as temporary:
-        book.save(temporary)
+        content = io.BytesIO()
+        book = xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True})
+        page = book.add_worksheet("Runs")
+        page.freeze_panes(1, 1)
+        header, filled, to_fill = (
+            book.add_format({"border": 1, "border_color": "#BBBBBB", **style})
+            for style in ({"bold": True}, {}, {"bg_color": "#FFF9DB"})
+        )
+        for column, values in enumerate(zip(*rows, strict=True)):
+            for row, value in enumerate(values):
+                # Text is never a formula.
+                write = page.write_string if isinstance(value, str) else page.write
+                write(row, column, value, to_fill if value is None else filled if row else header)
+            width = max(cell_len(str(value)) for value in values)
+            page.set_column(column, column, min(max(width + 3, 9), 60))
+        book.close()
+        temporary.write_bytes(content.getvalue())

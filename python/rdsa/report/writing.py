@@ -15,12 +15,12 @@ from rdsa.planning.job import Job
 from rdsa.planning.schedule import Schedule
 from rdsa.report.documents import frontier_document, plan_document
 from rdsa.report.json_text import to_json
-from rdsa.tables.delimited import write_csv
+from rdsa.tables.formats.delimited import write_csv
 
 if TYPE_CHECKING:
     from rdsa.model.results import Frontier, Score
     from rdsa.planning.job import Job
-    from rdsa.tables.orders import Orders
+    from rdsa.tables.kinds.orders import Orders
 
 PLAN_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".html")
 FRONTIER_SUFFIXES = (".png", ".svg", ".pdf", ".csv", ".json")

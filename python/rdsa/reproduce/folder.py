@@ -12,7 +12,7 @@ from rdsa.base.atomic import atomic_write, check_writable
 from rdsa.base.errors import InputError
 from rdsa.report.plotting import plain_style, save_figure
 from rdsa.reproduce.document import Picture, ReportTable, Section
-from rdsa.tables.delimited import write_csv
+from rdsa.tables.formats.delimited import write_csv
 
 PAGE = "report.html"
 

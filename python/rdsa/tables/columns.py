@@ -9,8 +9,8 @@ from itertools import islice
 from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.tables.cells import Uncomputed, listed, loose, split_list
-from rdsa.tables.dates import DATE_ORDERS, is_day, moment_of
-from rdsa.tables.numbers import is_measure
+from rdsa.tables.parsing.dates import DATE_ORDERS, is_day, moment_of
+from rdsa.tables.parsing.numbers import is_measure
 from rdsa.tables.table import Table, named_setting
 from rdsa.tables.words import (
     COUNTERS,

@@ -13,7 +13,7 @@ from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.tables import columns
 from rdsa.tables.cells import Typed, listed, quoted, row_numbers, tidy
-from rdsa.tables.dates import (
+from rdsa.tables.parsing.dates import (
     DATE_ORDERS,
     DateOrder,
     Moment,
@@ -22,7 +22,7 @@ from rdsa.tables.dates import (
     moment_of,
     shown_date,
 )
-from rdsa.tables.numbers import parse, readings
+from rdsa.tables.parsing.numbers import parse, readings
 from rdsa.tables.table import Table, named_setting
 
 _SIGN = re.compile(r"<=|>=|!=|<>|[=<>≤≥≠]")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rdsa.base.errors import InputError
 from rdsa.base.limits import MAX_UNITS
 from rdsa.tables.cells import merged_copy
-from rdsa.tables.numbers import is_number
+from rdsa.tables.parsing.numbers import is_number
 
 MAX_BYTES = 64_000_000
 MAX_UNPACKED_BYTES = 200_000_000

@@ -14,10 +14,9 @@ from typing import Any, TypeAlias
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes
-from rdsa.tables import delimited
 from rdsa.tables.cells import cell_of, loose, quoted
-from rdsa.tables.decoding import decode
-from rdsa.tables.formats import ruled
+from rdsa.tables.formats import delimited, ruled
+from rdsa.tables.formats.decoding import decode
 from rdsa.tables.grid import (
     LONG_ROWS,
     MAX_BYTES,
@@ -29,7 +28,7 @@ from rdsa.tables.grid import (
     spread_merged,
     too_large,
 )
-from rdsa.tables.layout import find_table, table_of_frame
+from rdsa.tables.layout.finding import find_table, table_of_frame
 from rdsa.tables.table import Table
 from rdsa.tables.words import KNOWN
 

@@ -12,7 +12,7 @@ from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.tables.cells import Merged, Typed, Uncomputed, listed, loose, quoted, spelling
 from rdsa.tables.grid import Grid
-from rdsa.tables.numbers import OTHER_MARK, parse, proven_marks, readings, without_unit
+from rdsa.tables.parsing.numbers import OTHER_MARK, parse, proven_marks, readings, without_unit
 from rdsa.tables.words import header_key
 
 _FAILED = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}

@@ -13,7 +13,7 @@ from rdsa.base.wording import counted, figure, printable
 from rdsa.report.analysis import anova_text, effects_text, interval_text, levels_text
 from rdsa.report.json_text import plain, to_json
 from rdsa.report.text_table import text_table
-from rdsa.tables.delimited import write_csv
+from rdsa.tables.formats.delimited import write_csv
 from rdsa.tuning.study import RESPONSES, Confirmation, Study
 
 FORMAT, VERSION = "rdsa-study", 1

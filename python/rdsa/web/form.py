@@ -17,9 +17,9 @@ from rdsa.planning.line import SETTINGS, Line
 from rdsa.planning.lists import join_list, parse_count
 from rdsa.tables.cells import quoted, split_list
 from rdsa.tables.filters import split_condition
-from rdsa.tables.numbers import readings
+from rdsa.tables.kinds.spacing import parse_spacing
+from rdsa.tables.parsing.numbers import readings
 from rdsa.tables.reader import Loaded
-from rdsa.tables.spacing import parse_spacing
 
 Form = dict[str, Any]
 

@@ -17,7 +17,7 @@ from rdsa.planning.reading import orders_of, table_of, with_spacing_read
 from rdsa.planning.variants import unsplit
 from rdsa.tables.cells import split_list
 from rdsa.tables.grid import Grid
-from rdsa.tables.orders import Orders
+from rdsa.tables.kinds.orders import Orders
 from rdsa.tables.reader import Loaded, read_grid
 from rdsa.tables.table import Table
 

@@ -10,8 +10,8 @@ from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
 from rdsa.report import palette
 from rdsa.tables.cells import listed
-from rdsa.tables.options import having
 from rdsa.tables.table import Table
+from rdsa.tables.values.option_marks import having
 from rdsa.web.form import FILES, Unfinished
 from rdsa.web.inputs import Inputs
 from rdsa.web.reading import TABLE_FIELDS, Fault, Reading

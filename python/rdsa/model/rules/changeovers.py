@@ -28,7 +28,7 @@ class Changeovers(Rule):
 
     def check(self, given: Any, problem: Problem) -> dict[Name, dict[Name, float]]:
         if checks.is_frame(given):
-            from rdsa.tables.changeovers import read_changeovers
+            from rdsa.tables.kinds.changeovers import read_changeovers
 
             given = read_changeovers(given)
         costs = {}

@@ -28,7 +28,7 @@ class Parts(Rule):
 
     def check(self, given: Any, problem: Problem) -> dict[Name, dict[Name, float]]:
         if checks.is_frame(given):
-            from rdsa.tables.parts import read_parts
+            from rdsa.tables.kinds.parts import read_parts
 
             given = read_parts(given)
         rows = {}

@@ -1,1 +1,1 @@
-"""A module for each kind of file other than delimited text. Each turns bytes into a Grid."""
+"""A module for each kind of file. Each turns bytes into a Grid."""

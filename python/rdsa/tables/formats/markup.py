@@ -12,8 +12,8 @@ from xml.etree import ElementTree
 
 from rdsa.base.errors import InputError
 from rdsa.tables.cells import Uncomputed, cell_of, tidy
-from rdsa.tables.decoding import decode
 from rdsa.tables.formats import sheets
+from rdsa.tables.formats.decoding import decode
 from rdsa.tables.grid import MAX_CELLS, MAX_ROWS, Grid, Preview, Span, too_large
 
 _CHARSET = re.compile(rb"""<meta[^>]*charset=["']?([\w-]+)""", re.I)

@@ -14,9 +14,9 @@ from functools import lru_cache
 from xml.etree import ElementTree
 
 from rdsa.tables.cells import Uncomputed, cell_of, tidy
-from rdsa.tables.dates import duration_minutes, shown_date
 from rdsa.tables.formats import sheets
 from rdsa.tables.grid import MAX_CELLS, MAX_ROWS, Grid, Preview, Span, too_large
+from rdsa.tables.parsing.dates import duration_minutes, shown_date
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from rdsa.base.errors import InputError
 from rdsa.tables import columns
-from rdsa.tables.amounts import amount_in
 from rdsa.tables.cells import listed, quoted, spelling, tidy
-from rdsa.tables.numbers import is_number
+from rdsa.tables.parsing.numbers import is_number
 from rdsa.tables.table import Table
+from rdsa.tables.values.part_amounts import amount_in
 
 
 def find_option(table: Table, name: str) -> tuple[int, str | None] | None:

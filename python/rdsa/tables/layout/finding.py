@@ -11,10 +11,10 @@ from itertools import pairwise
 from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.base.wording import counted
-from rdsa.tables import headers
 from rdsa.tables.cells import Uncomputed, filled, quoted, shape
-from rdsa.tables.dates import is_day
 from rdsa.tables.grid import MAX_CELLS, Grid, too_large
+from rdsa.tables.layout import headers
+from rdsa.tables.parsing.dates import is_day
 from rdsa.tables.table import LeftOut, Table
 from rdsa.tables.words import (
     BESIDE_TOTALS,

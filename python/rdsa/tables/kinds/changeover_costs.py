@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
-from rdsa.tables import matrices
 from rdsa.tables.cells import quoted
-from rdsa.tables.dates import duration_minutes
-from rdsa.tables.numbers import is_number, readings
+from rdsa.tables.kinds import matrices
+from rdsa.tables.parsing.dates import duration_minutes
+from rdsa.tables.parsing.numbers import is_number, readings
 from rdsa.tables.table import Table
 
 ANY = "*"

@@ -12,14 +12,16 @@ from typing import Any, TypeVar
 from rdsa.base.errors import InputError
 from rdsa.base.limits import MAX_MODELS, MAX_UNITS
 from rdsa.base.notes import collected_notes, notify
-from rdsa.tables import columns, filters, labels, quantities
+from rdsa.tables import columns, filters
 from rdsa.tables.account import Account
-from rdsa.tables.amounts import levelable, uses_in
 from rdsa.tables.cells import listed, loose, quoted, row_numbers
 from rdsa.tables.grid import LONG_ROWS
+from rdsa.tables.layout import labels
 from rdsa.tables.reader import Source, read_table
 from rdsa.tables.table import Table
-from rdsa.tables.totals import find_totals
+from rdsa.tables.totals.total_rows import find_totals
+from rdsa.tables.values import quantities
+from rdsa.tables.values.part_amounts import levelable, uses_in
 from rdsa.tables.words import KNOWN
 
 Names = str | Sequence[str] | None

@@ -10,12 +10,14 @@ from typing import Any
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes, notify
 from rdsa.tables import columns as column_finder
-from rdsa.tables import directions, filters, labels, matrices
+from rdsa.tables import filters
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, loose, quoted, spelling
-from rdsa.tables.costs import ANY, Costs, Entries, costs_in, example_of, is_cost
 from rdsa.tables.grid import Grid
-from rdsa.tables.headers import TITLE_ROWS
+from rdsa.tables.kinds import directions, matrices
+from rdsa.tables.kinds.changeover_costs import ANY, Costs, Entries, costs_in, example_of, is_cost
+from rdsa.tables.layout import labels
+from rdsa.tables.layout.headers import TITLE_ROWS
 from rdsa.tables.reader import Source, read_grid, table_in
 from rdsa.tables.table import Table
 from rdsa.tables.words import vocabulary

@@ -8,7 +8,7 @@ from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.tables import columns, words
 from rdsa.tables.cells import listed, quoted, spelling
-from rdsa.tables.layout import is_total_label
+from rdsa.tables.layout.finding import is_total_label
 from rdsa.tables.table import Table
 
 

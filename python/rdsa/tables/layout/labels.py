@@ -11,9 +11,9 @@ from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.tables import columns, words
 from rdsa.tables.cells import listed, loose, quoted, row_numbers
-from rdsa.tables.dates import is_day
-from rdsa.tables.layout import is_total_label
-from rdsa.tables.numbers import is_measure
+from rdsa.tables.layout.finding import is_total_label
+from rdsa.tables.parsing.dates import is_day
+from rdsa.tables.parsing.numbers import is_measure
 from rdsa.tables.table import Table
 
 _EMPTY_ITEM = re.compile(r"\([^\W\d]+(?: [^\W\d]+)?\)")

@@ -8,13 +8,15 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes, notify
-from rdsa.tables import columns, filters, labels, matrices, words
+from rdsa.tables import columns, filters, words
 from rdsa.tables.account import Account
-from rdsa.tables.amounts import TICKS, Parts, amount_in, levelable
 from rdsa.tables.cells import listed, loose, quoted
-from rdsa.tables.numbers import is_number
+from rdsa.tables.kinds import matrices
+from rdsa.tables.layout import labels
+from rdsa.tables.parsing.numbers import is_number
 from rdsa.tables.reader import Source, read_grid, table_in
 from rdsa.tables.table import Table
+from rdsa.tables.values.part_amounts import TICKS, Parts, amount_in, levelable
 from rdsa.tables.words import header_key, mentions, vocabulary
 
 _PARTS = vocabulary(

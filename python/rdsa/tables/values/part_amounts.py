@@ -9,7 +9,7 @@ from rdsa.base.errors import InputError
 from rdsa.base.exact import exact
 from rdsa.base.notes import notify
 from rdsa.tables.cells import loose, quoted
-from rdsa.tables.numbers import is_number, readings
+from rdsa.tables.parsing.numbers import is_number, readings
 from rdsa.tables.table import Table
 from rdsa.tables.words import vocabulary
 

@@ -6,15 +6,11 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
-from rdsa.base.errors import InputError
-from rdsa.tables.cells import Typed, loose, quoted
-from rdsa.tables.numbers import parse
+from rdsa.tables.cells import Typed, loose
+from rdsa.tables.parsing.numbers import parse
 from rdsa.tables.words import SHORT_WEEKDAYS, WEEKDAYS, vocabulary, words_of
-
-if TYPE_CHECKING:
-    from rdsa.tables.table import Table
 
 Moment: TypeAlias = datetime | date | time
 # Which comes first in a date such as 01/04/2025.
@@ -128,36 +124,6 @@ def date_orders(cells: Iterable[str]) -> list[DateOrder]:
     texts = {cell for cell in cells if not isinstance(cell, Typed)}
     read = {order: sum(bool(moment_of(text, order)) for text in texts) for order in DATE_ORDERS}
     return [order for order in DATE_ORDERS if read[order] == max(read.values())]
-
-
-def moments(table: Table, column: int) -> list[datetime | time | None]:
-    """Read a column of dates or times.
-
-    Args:
-        table: The table.
-        column: The column's index.
-
-    Returns:
-        Each row's moment, or None where the cell is empty. A date alone is its midnight.
-
-    Raises:
-        InputError: A cell is no date or time, or could be either of two dates.
-    """
-    cells = table.cells(column)
-    orders = date_orders(cells)
-    read: dict[str, datetime | time | None] = {"": None}
-    for row, cell in enumerate(cells):
-        if cell in read:
-            continue
-        found = {moment_of(cell, order) for order in orders}
-        if len(found) > 1 or (moment := found.pop()) is None:
-            fault = "could be either of two dates" if found else "is no date or time"
-            raise InputError(
-                f"{table.place(row, column)}: {quoted(cell)} {fault}. "
-                "Write it as 14:30 or 2025-03-31 14:30"
-            )
-        read[cell] = moment if isinstance(moment, time) else as_datetime(moment)
-    return [read[cell] for cell in cells]
 
 
 def as_datetime(day: date) -> datetime:

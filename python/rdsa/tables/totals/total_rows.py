@@ -14,9 +14,9 @@ from dataclasses import replace
 from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.tables.cells import Uncomputed, listed, quoted, row_numbers
-from rdsa.tables.sums import Sum, Sums, groups_by_sum
-from rdsa.tables.suspects import Rows, Suspects
 from rdsa.tables.table import Table
+from rdsa.tables.totals.signs import Rows, Suspects
+from rdsa.tables.totals.sums import Sum, Sums, groups_by_sum
 
 TOTALS = (("drop", "leave these rows out"), ("keep", "plan these rows"))
 _MOST_LEVELS = 6

@@ -13,9 +13,9 @@ from rdsa.base.notes import notify
 from rdsa.tables import columns, words
 from rdsa.tables.cells import cell_of, listed, loose, quoted
 from rdsa.tables.columns import ONE_EACH, is_numeric, names_of
-from rdsa.tables.dates import is_day
-from rdsa.tables.layout import is_total_label
-from rdsa.tables.numbers import is_measure, readings, without_unit
+from rdsa.tables.layout.finding import is_total_label
+from rdsa.tables.parsing.dates import is_day
+from rdsa.tables.parsing.numbers import is_measure, readings, without_unit
 from rdsa.tables.table import Table
 from rdsa.tables.words import header_key, mentions
 

@@ -13,7 +13,7 @@ from rdsa.base.errors import InputError
 from rdsa.base.limits import MAX_WINDOW
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, loose, notify, quoted
-from rdsa.tables.numbers import is_number, parse
+from rdsa.tables.parsing.numbers import is_number, parse
 from rdsa.tables.reader import Source, load, read_table
 from rdsa.tables.table import Table
 from rdsa.tables.words import vocabulary

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from rdsa.base.errors import InputError
 from rdsa.tables.cells import Uncomputed, filled, loose, quoted, shape
-from rdsa.tables.numbers import is_measure, is_number
+from rdsa.tables.parsing.numbers import is_measure, is_number
 from rdsa.tables.words import UNITS, header_key
 
 Row = Sequence[str]

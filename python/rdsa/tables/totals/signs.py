@@ -9,13 +9,13 @@ from functools import cache, cached_property
 from typing import Literal, NamedTuple
 
 from rdsa.tables import columns, words
-from rdsa.tables.amounts import TICKS
 from rdsa.tables.cells import filled, loose, shape
-from rdsa.tables.layout import is_total_label
-from rdsa.tables.numbers import is_measure, is_number, readings, without_unit
-from rdsa.tables.quantities import is_period
-from rdsa.tables.sums import Sum
+from rdsa.tables.layout.finding import is_total_label
+from rdsa.tables.parsing.numbers import is_measure, is_number, readings, without_unit
 from rdsa.tables.table import Table
+from rdsa.tables.totals.sums import Sum
+from rdsa.tables.values.part_amounts import TICKS
+from rdsa.tables.values.quantities import is_period
 
 _LETTERS = re.compile(r"[^\W\d_]+")
 _STARS = re.compile(r"\*+(?: |$)")

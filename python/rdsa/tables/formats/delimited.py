@@ -17,7 +17,7 @@ from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.tables.cells import row_numbers, shape, tidy
 from rdsa.tables.grid import LONG_ROWS, MAX_CELLS, MAX_ROWS, TOP_ROWS, Grid, Preview, too_large
-from rdsa.tables.numbers import readings
+from rdsa.tables.parsing.numbers import readings
 from rdsa.tables.words import header_key
 
 if TYPE_CHECKING:

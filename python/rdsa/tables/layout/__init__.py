@@ -1,0 +1,1 @@
+"""Where a table is among a file's cells: its header, its rows and its labels."""

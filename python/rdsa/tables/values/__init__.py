@@ -1,0 +1,1 @@
+"""Whole columns as values: quantities, parts, options, times and durations."""
