@@ -9,7 +9,7 @@ from rdsa import moved, problems
 from rdsa._core import VERSION as __version__
 from rdsa.base.errors import InputError, NoPlanError
 from rdsa.model.problem import Problem
-from rdsa.model.results import Excess, Frontier, Plan, Progress, Score, Stretch, Violation
+from rdsa.model.results import Aim, Excess, Frontier, Plan, Progress, Score, Stretch, Violation
 from rdsa.model.rules.spacing import Spacing
 from rdsa.solvers.annealer import Annealer
 from rdsa.solvers.annealing import anneal, anneal_many
@@ -18,6 +18,7 @@ from rdsa.solvers.run import Interrupted, Run, Step
 from rdsa.solvers.solver import solve
 
 __all__ = [
+    "Aim",
     "Annealer",
     "Excess",
     "Frontier",

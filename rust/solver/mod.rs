@@ -1,41 +1,30 @@
 //! The default solver: a plan at once, then a rising bound and better plans until they meet or
 //! the effort is spent.
 
-mod adaptive;
-mod apportionment;
-mod assignment;
 mod beam;
-mod construct;
-mod drift;
-mod effort;
+mod bounds;
+mod first_plan;
 mod incumbent;
-mod lagrangian;
-mod lags;
 mod local_search;
-mod lookahead;
 mod lot_search;
 mod methods;
 mod parameters;
 mod presolve;
-mod repair;
-mod rounding;
 mod routing;
 mod schedule;
 mod start;
-mod subproblem;
 #[cfg(test)]
 mod tests;
-mod time_windows;
 
 use std::time::Instant;
 
-use effort::Effort;
 use incumbent::Incumbent;
 pub use incumbent::Progress;
 use methods::Methods;
 use presolve::Presolved;
 use start::Start;
 
+use crate::effort::Effort;
 use crate::halt::Halt;
 use crate::model::{Line, Model, Problem};
 
@@ -107,13 +96,24 @@ pub fn solve(problem: &Problem, options: &Options, halt: &Halt, progress: &Progr
     Found { lower_bound: incumbent.lower_bound(), sequence: incumbent.plan, stop_reason, moves }
 }
 
+/// The work grows faster than the free units up to a day's, and then by the square root.
+fn effort_for((free, units): (usize, usize), options: &Options) -> Effort {
+    use parameters::effort::{DAY_UNITS, DAY_WORK, DAYS, WIDE_UNITS, WIDE_WORK};
+    let days = free as f64 / DAY_UNITS;
+    let usual = DAY_WORK * (days * days.sqrt()).min(days.sqrt()).clamp(DAYS.0, DAYS.1);
+    let wide =
+        WIDE_WORK * (free as f64 / WIDE_UNITS).min(1.0) * (free as f64 / units as f64).powi(2);
+    Effort::new(options.effort * usual, options.deadline).extensible_to(options.effort * wide)
+}
+
 fn search(
     mut presolved: Presolved,
     incumbent: &mut Incumbent,
     options: &Options,
     halt: &Halt,
 ) -> u64 {
-    let mut effort = Effort::new(options, &presolved);
+    let problem_size = (presolved.free(), presolved.problem.units);
+    let mut effort = effort_for(problem_size, options);
     let Some(start) = Start::new(&presolved, incumbent, halt) else {
         incumbent.raise(f64::INFINITY, 0.0);
         return 0;

@@ -16,13 +16,6 @@ pub mod effort {
     pub const WIDE_GAP: f64 = 0.03;
     pub const WIDE_WORK: f64 = 2.0e9;
     pub const WIDE_UNITS: f64 = 200.0;
-    /// A last turn with less than this share is not worth beginning.
-    pub const LEFTOVER: f64 = 0.1;
-    /// Under a time limit, a turn gets at most this part of what is left, so that it ends in time.
-    pub const SAFE_PART: f64 = 0.85;
-    /// A usual speed, as work and seconds. It counts as evidence, so that one early stall does
-    /// not mislead.
-    pub const USUAL_SPEED: (f64, f64) = (3e7, 0.05);
 }
 
 /// How the methods take turns.
@@ -197,18 +190,6 @@ pub mod local_search {
     pub const SCANS: usize = 8;
     /// Neighbourhoods reach 3, 9, 27, … positions, up to the first that reaches this far.
     pub const MAX_REACH: usize = 729;
-}
-
-/// The choice among neighbourhoods.
-pub mod adaptive {
-    /// The odds grow with these powers of the moves accepted and of the batches tried, each for
-    /// the same work.
-    pub const ACCEPTANCE_POWER: f64 = 0.3;
-    pub const CHEAPNESS_POWER: f64 = 0.5;
-    /// Every neighbourhood counts as having this much of the mean acceptance besides its own.
-    pub const EXPLORATION: f64 = 0.1;
-    /// How much of a record lasts from one epoch to the next.
-    pub const MEMORY: f64 = 0.8;
 }
 
 /// The routing, on lines with a changeover matrix.

@@ -5,7 +5,7 @@
 //! turns, and the one that does better gets more of them.
 
 use super::methods::Methods;
-use super::parameters::{assignment, beam, lagrangian, local_search, routing, turns};
+use super::parameters::{assignment, beam, effort, lagrangian, local_search, routing, turns};
 
 /// A method, and the work that it may do.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ pub fn run(methods: &mut Methods) {
         let turn =
             routing_turn(methods).or_else(|| bounding_turn(methods, last)).unwrap_or_else(|| {
                 // The bounds have done what they can, so the gap now says how much work is due.
-                methods.effort.suit(methods.incumbent.gap());
+                methods.effort.set_extended(methods.incumbent.gap() >= effort::WIDE_GAP);
                 improving_turn(methods)
             });
         match turn {

@@ -1,14 +1,14 @@
 //! What takes no search: a first plan, and the bounds that have a closed form.
 
-use super::construct::construct;
+use super::bounds::lagrangian::{LotSizing, Residual};
+use super::bounds::{drift, rounding};
+use super::first_plan::construct;
 use super::incumbent::Incumbent;
-use super::lagrangian::{LotSizing, Residual};
-use super::lookahead::least_setup_cost;
 use super::parameters::{closed_forms, turns};
 use super::presolve::Presolved;
-use super::subproblem::least_usage;
-use super::time_windows::within_windows;
-use super::{drift, rounding};
+use super::presolve::lookahead::least_setup_cost;
+use super::presolve::subproblem::least_usage;
+use super::presolve::time_windows::within_windows;
 use crate::halt::Halt;
 use crate::model::Model;
 

@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 
 use super::beam::{Beam, Memory};
-use super::effort::Allowance;
-use super::lagrangian::{CostToGo, LotSizing, Residual, WindowSizes};
+use super::bounds::lagrangian::{CostToGo, LotSizing, Residual, WindowSizes};
+use super::bounds::{assignment, rounding};
 use super::local_search::{Cooling, Focus, Resources};
+use super::presolve::lookahead;
 use super::*;
+use crate::effort::Allowance;
 use crate::random::Random;
 use crate::testing::{naive_energy, naive_squares, optimum, random_problem};
 
@@ -124,7 +126,7 @@ fn a_plan_is_built_whenever_the_lookahead_allows_one() {
         };
         let lots = LotSizing::new(&presolved, |subproblem| subproblem.curvature);
         if lookahead::least_setup_cost(&presolved).is_some() {
-            let plan = construct::construct(&presolved, &lots, &Halt::default())
+            let plan = first_plan::construct(&presolved, &lots, &Halt::default())
                 .unwrap_or_else(|| panic!("{problem:?}"));
             let excused = |broken: &crate::model::Violation| broken.rule == "changeovers";
             assert!(problem.line.violations(&plan).iter().all(excused), "{problem:?}");
@@ -141,7 +143,7 @@ fn bounds_hold_for_any_multipliers_windows_and_widths() {
         if presolved.free() == 0 || !presolved.levels_models() {
             continue;
         }
-        let plan = construct::construct(
+        let plan = first_plan::construct(
             &presolved,
             &LotSizing::new(&presolved, |c| c.curvature),
             &Halt::default(),
@@ -204,7 +206,7 @@ fn annealing_in_pieces_keeps_the_rules_and_improves_a_poor_plan() {
     problem.line.max_setups = 70;
     let presolved = Presolved::new(&problem).unwrap();
     let plan =
-        construct::construct(&presolved, &LotSizing::new(&presolved, |_| 0.0), &Halt::default())
+        first_plan::construct(&presolved, &LotSizing::new(&presolved, |_| 0.0), &Halt::default())
             .unwrap();
     for workers in [1, 2, 3] {
         let mut resources = Resources {

@@ -42,6 +42,19 @@ class Stretch(NamedTuple):
     length: int
 
 
+class Aim(NamedTuple):
+    """One of a plan's ranked aims.
+
+    No plan that is as good in the higher aims has less of this one than ``lower_bound``.
+    ``optimal`` is true if that is proven to be ``value``.
+    """
+
+    name: str
+    value: float
+    lower_bound: float
+    optimal: bool
+
+
 class Progress(NamedTuple):
     """Where a solve stands. ``energy`` and ``gap`` are None until there is a plan."""
 

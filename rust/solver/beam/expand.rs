@@ -3,10 +3,10 @@
 use super::Beam;
 use super::layer::{ANY, Candidate, Decision, Layer, ROOT, Sink, State};
 use crate::model::UNLIMITED;
-use crate::solver::lagrangian::CostToGo;
-use crate::solver::lookahead::{Lookahead, RunRange};
+use crate::solver::bounds::lagrangian::CostToGo;
 use crate::solver::presolve::Presolved;
-use crate::solver::subproblem::Opening;
+use crate::solver::presolve::lookahead::{Lookahead, RunRange};
+use crate::solver::presolve::subproblem::Opening;
 
 const INFINITY: f64 = f64::INFINITY;
 

@@ -10,7 +10,7 @@ mod memory;
 mod residual;
 mod tree;
 
-use super::lagrangian::{CostToGo, Residual};
+use super::bounds::lagrangian::{CostToGo, Residual};
 use super::presolve::Presolved;
 use crate::halt::Halt;
 use crate::model::Model;

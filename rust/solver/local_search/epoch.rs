@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::neighbourhoods::Kind;
 use super::{Focus, walk};
+use crate::adaptive::Adaptive;
 use crate::halt::Halt;
 use crate::model::{Model, NoUsage, Problem, Solution, UsageCache, WithSolution, with_solution};
 use crate::random::Random;
-use crate::solver::adaptive::Adaptive;
 use crate::solver::parameters::local_search::{
     CONFLICT_ODDS, MAX_REACH, REACH_POWER_FOR_SETUPS, SCAN_ODDS_FOR_SETUPS, SHORT_RUN_ODDS,
 };

@@ -10,11 +10,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::effort::Allowance;
 use super::parameters::local_search::{
     EPOCHS, LAG, LEAST_PIECE, LEAST_PIECE_WITHOUT_USAGE, LONGEST_EPOCH, PIECE_PER_BUFFER, QUENCH,
     WHOLE_EVERY,
 };
+use crate::effort::Allowance;
 use crate::halt::Halt;
 use crate::model::{Model, Problem};
 use crate::random::Random;

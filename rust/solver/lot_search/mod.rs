@@ -9,11 +9,11 @@ mod neighbourhoods;
 
 use rayon::prelude::*;
 
-use super::adaptive::Adaptive;
 use super::local_search::{Resources, THRESHOLDS, temperature};
 use super::parameters::lot_search::{BATCH, COOLING, EPOCHS, LOOKS, PLAUSIBLE_GAIN};
 use super::presolve::Presolved;
 use super::routing::{Graph, Lot};
+use crate::adaptive::Adaptive;
 use crate::halt::Halt;
 use crate::model::Model;
 use crate::random::Random;

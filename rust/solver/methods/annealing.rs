@@ -1,10 +1,10 @@
 //! One turn of simulated annealing, on lots, on units, or on both.
 
 use super::Methods;
+use crate::solver::first_plan::repair::anneal_out;
 use crate::solver::local_search::Resources;
 use crate::solver::lot_search;
 use crate::solver::parameters::lot_search::PART_BEFORE_UNITS;
-use crate::solver::repair::anneal_out;
 
 impl Methods<'_, '_> {
     pub fn search_locally(&mut self, work: f64, is_gentle: bool) {

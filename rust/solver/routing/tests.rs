@@ -1,8 +1,8 @@
 //! The routing's bounds and walks against brute force, each without the solver's other methods.
 
 use super::*;
+use crate::effort::Allowance;
 use crate::model::{Line, Problem, Run};
-use crate::solver::effort::Allowance;
 use crate::solver::local_search::Resources;
 use crate::solver::{Options, Progress, lot_search, solve};
 use crate::testing::{naive_energy, optimum, random_problem};

@@ -5,10 +5,10 @@
 //! such units more densely than r, their e must drift apart. A group that is rich in the part
 //! therefore pays in usage or in more runs. The same holds for the units without the part.
 
-use super::lookahead::RunRange;
-use super::parameters::closed_forms::{MAX_DRIFT_WORK, ROUNDS};
-use super::presolve::{Group, Presolved};
 use crate::model::{Model, Parts};
+use crate::solver::parameters::closed_forms::{MAX_DRIFT_WORK, ROUNDS};
+use crate::solver::presolve::lookahead::RunRange;
+use crate::solver::presolve::{Group, Presolved};
 
 /// The units that have one part, or those that lack it.
 struct Side {
@@ -51,7 +51,8 @@ impl Side {
             rate * (f64::from(position) - 0.5) - (f64::from(rank) + 0.5)
         };
         let frozen: f64 = (0..).zip(positions).map(|unit| off(unit).powi(2) / rate).sum();
-        let constant = weight * (super::subproblem::least_usage(total, problem.units) + frozen);
+        let constant = weight
+            * (crate::solver::presolve::subproblem::least_usage(total, problem.units) + frozen);
         Self { rate, weight, constant, counts }
     }
 

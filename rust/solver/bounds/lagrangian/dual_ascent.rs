@@ -13,7 +13,7 @@ use crate::solver::parameters::lagrangian::{
     STAGE_EVALUATIONS, WORK_PER_VALUE,
 };
 use crate::solver::presolve::Presolved;
-use crate::solver::subproblem::Subproblem;
+use crate::solver::presolve::subproblem::Subproblem;
 
 pub struct DualAscent<'a> {
     presolved: &'a Presolved<'a>,

@@ -3,43 +3,43 @@
 
 use std::time::{Duration, Instant};
 
-use super::Options;
-use super::parameters::effort::{
-    DAY_UNITS, DAY_WORK, DAYS, LEFTOVER, SAFE_PART, USUAL_SPEED, WIDE_GAP, WIDE_UNITS, WIDE_WORK,
-};
-use super::presolve::Presolved;
+/// A last turn with less than this share is not worth beginning.
+const LEFTOVER: f64 = 0.1;
+/// Under a time limit, a turn gets at most this part of what is left, so that it ends in time.
+const SAFE_PART: f64 = 0.85;
+/// A usual speed, as work and seconds. It counts as evidence, so that one early stall does
+/// not mislead.
+const USUAL_SPEED: (f64, f64) = (3e7, 0.05);
 
 pub struct Effort {
     pub spent: f64,
     allowed: f64,
-    /// What is allowed while the gap is narrow, and while it is wide.
+    /// The usual work, and the work if it is extended.
     allowances: (f64, f64),
     started: Instant,
     deadline: Option<Instant>,
 }
 
 impl Effort {
-    /// The work grows faster than the free units up to a day's, and then by the square root.
-    pub fn new(options: &Options, presolved: &Presolved) -> Self {
-        let units = presolved.free();
-        let days = units as f64 / DAY_UNITS;
-        let size = (days * days.sqrt()).min(days.sqrt()).clamp(DAYS.0, DAYS.1);
-        let allowed = options.effort * DAY_WORK * size;
-        let free_part = units as f64 / presolved.problem.units as f64;
-        let wide =
-            options.effort * WIDE_WORK * (units as f64 / WIDE_UNITS).min(1.0) * free_part.powi(2);
+    /// This much work, or under a deadline all that fits.
+    pub fn new(work: f64, deadline: Option<Instant>) -> Self {
         Self {
             spent: 0.0,
-            allowed,
-            allowances: (allowed, wide.max(allowed)),
+            allowed: work,
+            allowances: (work, work),
             started: Instant::now(),
-            deadline: options.deadline,
+            deadline,
         }
     }
 
-    /// Sets the work allowed for a solve whose bounds have left this gap.
-    pub fn suit(&mut self, gap: f64) {
-        self.allowed = if gap < WIDE_GAP { self.allowances.0 } else { self.allowances.1 };
+    /// The same, but with this much work while it is extended, if that is more.
+    pub fn extensible_to(mut self, work: f64) -> Self {
+        self.allowances.1 = work.max(self.allowances.0);
+        self
+    }
+
+    pub fn set_extended(&mut self, is_extended: bool) {
+        self.allowed = if is_extended { self.allowances.1 } else { self.allowances.0 };
     }
 
     /// Under a deadline, this is the work that fits at the speed seen so far.

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::apportionment::Apportionment;
-use super::time_windows::Timing;
+use crate::solver::presolve::apportionment::Apportionment;
+use crate::solver::presolve::time_windows::Timing;
 
 /// The constant in a model's usage, which is U_i = (D² − d²)/12D + Σ_j r·(p_j − z_j)².
 pub fn least_usage(demand: u32, units: usize) -> f64 {

@@ -1,9 +1,9 @@
 //! The bound with all multipliers at zero, in closed form: each group picks its number of runs as
 //! if it had the line to itself.
 
-use crate::solver::lookahead::RunRange;
 use crate::solver::presolve::Presolved;
-use crate::solver::subproblem::Subproblem;
+use crate::solver::presolve::lookahead::RunRange;
+use crate::solver::presolve::subproblem::Subproblem;
 
 pub struct LotSizing {
     /// The best number of runs for each subproblem.

@@ -4,7 +4,7 @@
 //! raises least. That gives a floor φ(k, x) for x units. Its steps fall as k grows, so summed over
 //! the positions from p on they make a convex cost for building the x-th unit at p.
 
-use super::presolve::{Group, Presolved};
+use crate::solver::presolve::{Group, Presolved};
 
 /// The tables take 16 bytes for each unit and position.
 const MAX_CELLS: usize = 4_000_000;

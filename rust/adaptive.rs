@@ -4,8 +4,16 @@
 //! They only lean: the moves that are accepted most often are small ones that undo each other,
 //! and a search that is left to them stands still.
 
-use super::parameters::adaptive::{ACCEPTANCE_POWER, CHEAPNESS_POWER, EXPLORATION, MEMORY};
 use crate::random::Random;
+
+/// The odds grow with these powers of the moves accepted and of the batches tried, each for
+/// the same work.
+const ACCEPTANCE_POWER: f64 = 0.3;
+const CHEAPNESS_POWER: f64 = 0.5;
+/// Every neighbourhood counts as having this much of the mean acceptance besides its own.
+const EXPLORATION: f64 = 0.1;
+/// How much of a record lasts from one epoch to the next.
+const MEMORY: f64 = 0.8;
 
 /// A neighbourhood, and what it has lately done.
 #[derive(Clone, Copy)]

@@ -1,15 +1,18 @@
 //! A level plan at once: cut each group into lots, and always build the lot that is most behind.
 
-use super::lagrangian::LotSizing;
-use super::lags::Lags;
-use super::lookahead::{Lookahead, RunRange};
+mod most_behind;
+pub mod repair;
+
+use super::bounds::lagrangian::LotSizing;
 use super::presolve::Presolved;
-use super::subproblem::Opening;
+use super::presolve::lookahead::{Lookahead, RunRange};
+use super::presolve::subproblem::Opening;
 use crate::halt::Halt;
 use crate::model::Model;
+use most_behind::Lags;
 
 /// The plan keeps the limits on runs and on the number of setups. It avoids forbidden changes
-/// where it can, but may make some. [`super::lookahead::least_setup_cost`] must have found that
+/// where it can, but may make some. [`super::presolve::lookahead::least_setup_cost`] must have found that
 /// the limits can be kept.
 ///
 /// A halt ends it only if forbidden changes have made it slow, so that there is nearly always a

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::parameters::lagrangian::HARD_WINDOW_COST;
-use super::presolve::Presolved;
-use super::subproblem::Subproblem;
 use crate::model::rules::placed;
 use crate::model::{HARD, Model, Placed, Problem, TimeWindow};
+use crate::solver::parameters::lagrangian::HARD_WINDOW_COST;
+use crate::solver::presolve::Presolved;
+use crate::solver::presolve::subproblem::Subproblem;
 
 /// A group's time windows as its subproblem sees them. Its j-th free unit gets the j-th earliest
 /// release and due position of its members, which can only cost less than the truth. A group that

@@ -1,8 +1,8 @@
 //! Finds a way round forbidden changes where the routing cannot: on a very large matrix, or under a
 //! limit on setups.
 
-use super::local_search::{Cooling, Focus, Resources, anneal};
 use crate::model::{Model, Problem};
+use crate::solver::local_search::{Cooling, Focus, Resources, anneal};
 
 /// Anneals `sketch`, which keeps the limits on runs, with a high cost on forbidden changes. Usage
 /// is ignored and other setups cost a little, as long runs need few changes.

@@ -4,9 +4,9 @@
 //! remainders are rounded up and the others down. No plan does better at any k. This sees that
 //! models whose units are due at the same positions cannot all have them.
 
-use super::parameters::closed_forms::MAX_ROUNDING_WORK;
 use crate::halt::Halt;
 use crate::model::Problem;
+use crate::solver::parameters::closed_forms::MAX_ROUNDING_WORK;
 
 /// The remainders are sorted only this finely.
 const BUCKETS: usize = 64;

@@ -11,7 +11,7 @@ use super::paths::Paths;
 use crate::halt::Halt;
 use crate::model::Model;
 use crate::solver::presolve::Presolved;
-use crate::solver::subproblem::Subproblem;
+use crate::solver::presolve::subproblem::Subproblem;
 
 const INFINITY: f64 = f64::INFINITY;
 /// Bounds a table's memory, at 8 bytes each.

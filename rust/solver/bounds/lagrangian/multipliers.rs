@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::solver::subproblem::Subproblem;
+use crate::solver::presolve::subproblem::Subproblem;
 
 const BLOCK: usize = 16;
 

@@ -4,8 +4,8 @@
 //! runs can be ordered with no two of a group together exactly when no group has more than one
 //! run over all the others'. So, forbidden changes aside, the answer is exact.
 
-use super::presolve::{Group, Presolved};
-use super::subproblem::Opening;
+use crate::solver::presolve::subproblem::Opening;
+use crate::solver::presolve::{Group, Presolved};
 
 /// The fewest and the most runs that a group can still begin.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,13 +1,18 @@
 //! The problem as the search sees it: what is left after the frozen units, with interchangeable
 //! groups and models side by side.
 
+pub mod apportionment;
+pub mod lookahead;
+pub mod subproblem;
+pub mod time_windows;
+
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::apportionment::Apportionment;
-use super::subproblem::{Opening, Subproblem, least_usage};
-use super::time_windows::Timing;
 use crate::model::{Model, Problem, UNLIMITED, Violation};
+use apportionment::Apportionment;
+use subproblem::{Opening, Subproblem, least_usage};
+use time_windows::Timing;
 
 /// A setup group.
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@
 
 use super::CostToGo;
 use crate::model::UNLIMITED;
-use crate::solver::subproblem::Subproblem;
+use crate::solver::presolve::subproblem::Subproblem;
 
 const INFINITY: f64 = f64::INFINITY;
 /// Longer run limits are relaxed, because each unit of length is a state.
