@@ -37,3 +37,14 @@ def counted(count: int, noun: str) -> str:
 def shortened(items: Sequence[str], most: int = 12) -> str:
     """Items with commas between them, and dots in the place of those past the `most`."""
     return ", ".join(items[:most]) + (", ..." if len(items) > most else "")
+
+
+def duration(seconds: float) -> str:
+    """A length of time in words: "1.9 s", "20 min", "1 h 5 min", "2 days 3 h"."""
+    if 0 < seconds < 60:
+        return f"{seconds:.3g} s"
+    minutes, rest = divmod(round(seconds), 60)
+    days, hours, minutes = minutes // 1440, minutes // 60 % 24, minutes % 60
+    parts = {counted(days, "day"): days, f"{hours} h": hours, f"{minutes} min": minutes}
+    words = [text for text, count in (parts | {f"{rest} s": rest}).items() if count]
+    return " ".join(words) or "0 min"

@@ -9,11 +9,13 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 from rdsa.base.notes import Notice as Notice
 from rdsa.base.notes import notify as notify
 
 _CODE_FORMAT = re.compile(r"0+(?:-0+)*")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', re.I)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad")) | {
     0xA0: " ",
     0x202F: " ",
@@ -63,7 +65,7 @@ class Uncomputed(str):
     """The text of a formula whose result the workbook does not store."""
 
 
-def cell_of(value: object, number_format: str | None = None) -> str:
+def cell_of(value: object, number_format: str | None = None, own_text: str = "") -> str:
     """The cell for a value of a workbook or a frame. A missing value is the empty text."""
     if type(value) is float and not number_format and value.is_integer() and abs(value) < 1e15:
         return _Whole(int(value))
@@ -89,9 +91,15 @@ def cell_of(value: object, number_format: str | None = None) -> str:
         text = f"{'-' * (value.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     else:
         return tidy(str(value))
-    cell = Typed(text)
+    cell = Typed(own_text or text)
     cell.value, cell.number_format = value, number_format
     return cell
+
+
+@lru_cache(maxsize=1024)
+def format_codes(number_format: str) -> str:
+    """A number format without its fixed text and colours, in lower case: "dd/mm/yy hh:mm"."""
+    return _LITERAL.sub("", number_format).partition(";")[0].lower()
 
 
 def _padded(digits: str, number_format: str) -> str:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from datetime import date, datetime
 from fnmatch import fnmatchcase
 from itertools import islice
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.tables.cells import Uncomputed, listed, loose, split_list
-from rdsa.tables.parsing.dates import DATE_ORDERS, is_day, moment_of
+from rdsa.tables.parsing.dates import as_datetime, date_orders, is_day, moment_of
 from rdsa.tables.parsing.numbers import is_measure
 from rdsa.tables.table import Table, named_setting
 from rdsa.tables.words import (
@@ -59,14 +60,14 @@ def find(table: Table, name: str, keyword: str) -> int:
 
 def _same_date(table: Table, name: str) -> list[int]:
     """The columns whose header is this date, written in another way."""
-    days = {moment_of(name, order) for order in DATE_ORDERS} - {None}
-    if not days or name in table.columns:
+
+    def days(text: str) -> set[datetime]:
+        moments = (moment_of(text, order) for order in date_orders([text]))
+        return {as_datetime(moment) for moment in moments if isinstance(moment, date)}
+
+    if name in table.columns or not (wanted := days(name)):
         return []
-    return [
-        column
-        for column, header in enumerate(table.columns)
-        if any(moment_of(header, order) in days for order in DATE_ORDERS)
-    ]
+    return [column for column, header in enumerate(table.columns) if days(header) & wanted]
 
 
 def find_all(table: Table, names: str | Sequence[str], keyword: str) -> list[int]:

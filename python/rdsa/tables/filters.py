@@ -15,10 +15,11 @@ from rdsa.tables import columns
 from rdsa.tables.cells import Typed, listed, quoted, row_numbers, tidy
 from rdsa.tables.parsing.dates import (
     DATE_ORDERS,
-    DateOrder,
+    REGIONAL_FORMATS,
     Moment,
     as_datetime,
     date_orders,
+    is_no_date,
     moment_of,
     shown_date,
 )
@@ -161,11 +162,11 @@ def _in_range(
     table: Table, column: int, cells: Sequence[str], condition: Condition, setting: str
 ) -> set[str]:
     given = f"{setting} {quoted(''.join(condition))}"
-    cells = [cell for cell in cells if cell]
-    are_moments = any(moment_of(cell, order) for cell in cells[:50] for order in DATE_ORDERS)
-    if are_moments and any(moment_of(condition.value, order) for order in DATE_ORDERS):
-        order = date_orders(cells)[0]
-        bound = moment_of(condition.value, "day") or moment_of(condition.value, "month")
+    cells = [cell for cell in cells if cell and not is_no_date(cell)]
+    are_moments = any(map(_any_moment, cells[:50]))
+    if are_moments and _any_moment(condition.value):
+        order = _orders(table, cells, condition.value)[0]
+        bound = _any_moment(condition.value)
         for cell in cells:
             if _comparable(moment_of(cell, order), bound) is None:
                 place = table.place(table.cells(column).index(cell), column)
@@ -189,15 +190,15 @@ def _in_range(
 
 def _by_moment(table: Table, cells: Sequence[str], condition: Condition, setting: str) -> set[str]:
     """The cells whose date or time meets a condition, whichever way 01/04/2025 is meant."""
-    if not any(moment_of(condition.value, order) for order in DATE_ORDERS):
+    if not _any_moment(condition.value):
         return set()
     compare = _COMPARISONS[condition.sign]
-    orders = _shown_orders(cells) or date_orders(cells)
+    orders = _orders(table, cells, condition.value)
     results = []
     for order in orders:
         bound = moment_of(condition.value, order)
         if bound is None and len(orders) == 1:
-            bound = moment_of(condition.value, "day") or moment_of(condition.value, "month")
+            bound = _any_moment(condition.value)
         pairs = {cell: _comparable(moment_of(cell, order), bound) for cell in cells}
         if bound is not None:
             results.append({cell for cell, pair in pairs.items() if pair and compare(*pair)})
@@ -209,35 +210,46 @@ def _by_moment(table: Table, cells: Sequence[str], condition: Condition, setting
                 f"{quoted(condition.value)}, but nothing shows whether day or month comes first"
             )
     if any(result != results[0] for result in results):
-        is_plain = len({moment_of(condition.value, order) for order in DATE_ORDERS} - {None}) == 1
         raise InputError(
             f"{table.source}: for {setting} {quoted(''.join(condition))}, cannot tell whether the "
-            "day or the month comes first. "
-            + (
-                f"Name each day with = as the file writes it: {listed(cells, 5)}"
-                if is_plain or not any(isinstance(cell, Typed) for cell in cells)
-                else "Write the date as 2025-03-31"
-            )
+            "day or the month comes first. Pass `date_order=dmy` or `date_order=mdy`",
+            keyword="date_order",
+            choices=[("dmy", "the day comes first"), ("mdy", "the month comes first")],
         )
     return results[0] if results else set()
 
 
-def _shown_orders(cells: Sequence[str]) -> list[DateOrder]:
-    """Which comes first where a workbook shows these dates, if their format says so."""
+def _any_moment(text: str) -> Moment | None:
+    return next(filter(None, (moment_of(text, order) for order in DATE_ORDERS)), None)
+
+
+def _orders(table: Table, cells: Sequence[str], value: str) -> list[str]:
+    """The orders of day and month that the user, a workbook's formats or the dates leave open."""
+    if table.date_order:
+        return [table.date_order]
     formats = {cell.number_format if isinstance(cell, Typed) else None for cell in cells if cell}
-    # These two formats follow the computer's region.
-    if not formats.isdisjoint((None, "mm-dd-yy", "m/d/yy h:mm")):
-        return []
     firsts = {re.sub(r"\[[^\]]*\]|d{3,}\W*", "", str(shown).lower())[:1] for shown in formats}
-    return ["day"] if firsts == {"d"} else ["month"] if firsts == {"m"} else []
+    if formats.isdisjoint([None, *REGIONAL_FORMATS]) and firsts in ({"d"}, {"m"}):
+        return ["dmy" if firsts == {"d"} else "mdy"]
+    day = moment_of(value) if re.match(r"\d{4}", value) else None
+    near = day if isinstance(day, date) else None
+    return date_orders(cells if formats == {None} else [*cells, value], near)
 
 
 def _comparable(moment: Moment | None, bound: Moment | None) -> tuple[Moment, Moment] | None:
     """A cell's moment, as exact as the condition's is, and the condition's."""
     if isinstance(bound, time):
         of_day = moment.time() if isinstance(moment, datetime) else moment
-        return (of_day, bound) if isinstance(of_day, time) else None
-    if bound is None or not isinstance(moment, date):
+        return (
+            (of_day.replace(tzinfo=None), bound.replace(tzinfo=None))
+            if isinstance(of_day, time)
+            else None
+        )
+    if not isinstance(bound, date) or not isinstance(moment, date):
         return None
-    whole = as_datetime(moment)
-    return (whole if isinstance(bound, datetime) else whole.date()), bound
+    whole = as_datetime(moment).replace(tzinfo=None)
+    return (
+        (whole, bound.replace(tzinfo=None))
+        if isinstance(bound, datetime)
+        else (whole.date(), bound)
+    )

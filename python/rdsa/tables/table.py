@@ -39,6 +39,7 @@ class Table:
         has_header: Whether the names come from the file.
         delimiter: What separated the cells of a text file.
         decimal: The decimal mark, if the user named it.
+        date_order: The order of day, month and year, if the user named it.
         energy: What a plan's JSON says that it scored.
         grid: All the cells of the file or the sheet.
         header_line: The header's row number.
@@ -66,6 +67,7 @@ class Table:
     added_lines: tuple[int, ...] = field(default=(), repr=False, compare=False)
     conditions: tuple[str, ...] = field(default=(), compare=False)
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    date_order: str | None = field(default=None, compare=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -193,6 +195,17 @@ class Table:
                 place = self.place(cells.index(name), column)
                 notify(f"{place}: {quoted(name)} and {quoted(other)} count as different names")
                 return
+
+    def note_unread(self, read: Iterable[int]) -> None:
+        """Give notice of the columns that hold something, and are not read.
+
+        Args:
+            read: The indices of the columns that are.
+        """
+        unread = sorted(set(range(len(self.columns))) - set(read))
+        if names := [self.columns[column] for column in unread if any(self.cells(column))]:
+            columns = "the column" if len(names) == 1 else "the columns"
+            notify(f"{self.source}: did not use {columns} {listed(names)}")
 
     def take(self, rows: Iterable[int]) -> Table:
         """Make a table of some of the rows.

@@ -19,6 +19,7 @@ from rdsa.tables.grid import MAX_CELLS, MAX_ROWS, Grid, Preview, Span, too_large
 _CHARSET = re.compile(rb"""<meta[^>]*charset=["']?([\w-]+)""", re.I)
 _SPREADSHEET = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _MOST_COLUMNS = 2**14
+_NAMED_FORMATS = {"Short Date": "mm-dd-yy", "General Date": "m/d/yy h:mm"}
 
 
 def read_grid(data: bytes, source: str, encoding: str | None) -> Grid:
@@ -183,13 +184,14 @@ class Xml2003:
         if (data := cell.find("{*}Data")) is None:
             return Uncomputed(formula) if (formula := _get(cell, "Formula")) else ""
         text, kind = tidy("".join(data.itertext())), _get(data, "Type")
+        shown = self._formats.get(_get(cell, "StyleID"), "")
+        shown = _NAMED_FORMATS.get(shown, shown if re.search("0|yy|:", shown) else "")
         with suppress(ValueError):
             if kind == "Number":
-                shown = self._formats.get(_get(cell, "StyleID"), "")
                 return cell_of(float(text), shown if "0" in shown else None)
             if kind == "DateTime":
                 moment = datetime.fromisoformat(text)
-                return cell_of(moment.time() if moment.year < 1900 else moment)
+                return cell_of(moment.time() if moment.year < 1900 else moment, shown or None)
         return cell_of(text == "1") if kind == "Boolean" else text
 
 

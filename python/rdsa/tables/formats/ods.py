@@ -16,7 +16,8 @@ from xml.etree import ElementTree
 from rdsa.tables.cells import Uncomputed, cell_of, tidy
 from rdsa.tables.formats import sheets
 from rdsa.tables.grid import MAX_CELLS, MAX_ROWS, Grid, Preview, Span, too_large
-from rdsa.tables.parsing.dates import duration_minutes, shown_date
+from rdsa.tables.parsing.dates import shown_date
+from rdsa.tables.parsing.durations import DAY, seconds_of
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -122,8 +123,10 @@ def _cell(cell: ElementTree.Element) -> str:
         return cell_of(float(value), re.sub(r"\d", "0", text) if is_code else None)
     if kind == "date":
         return _date_cell(cell.attrib[f"{_OFFICE}date-value"], text)
-    if (minutes := duration_minutes(cell.get(f"{_OFFICE}time-value", ""))) is not None:
-        return sheets.formatted(minutes / 1440, "[h]:mm:ss" if minutes >= 1440 else "h:mm:ss")
+    if (seconds := seconds_of(cell.get(f"{_OFFICE}time-value", ""))) is not None:
+        # The text shows whether the hours go on past 24.
+        is_elapsed = seconds >= DAY and (seconds_of(text) or DAY) >= DAY
+        return sheets.formatted(seconds / DAY, "[h]:mm:ss" if is_elapsed else "h:mm:ss")
     if kind == "boolean":
         return cell_of(cell.get(f"{_OFFICE}boolean-value") == "true")
     if _formula(cell) and not len(cell) and kind != "string":
@@ -135,8 +138,11 @@ def _cell(cell: ElementTree.Element) -> str:
 def _date_cell(value: str, text: str) -> str:
     """A date's cell, with the number format that gives the text which is shown."""
     moment = datetime.fromisoformat(value)
-    cells = (cell_of(moment, number_format) for number_format in _DATE_FORMATS)
-    return next((cell for cell in cells if shown_date(cell) == text), cell_of(moment))
+    day, hours = re.split(r"(?= \d\d?:\d\d)|$", text, maxsplit=1)
+    clock = " hh:mm:ss"[: 3 + 3 * hours.count(":")] if hours else ""
+    cells = (cell_of(moment, number_format + clock) for number_format in _DATE_FORMATS)
+    otherwise = f"yyyy-mm-dd{clock}" if ":" not in text or hours else None
+    return next((cell for cell in cells if shown_date(cell) == day), cell_of(moment, otherwise))
 
 
 def _pieces(element: ElementTree.Element) -> Iterator[str]:

@@ -6,24 +6,24 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import lru_cache
 from typing import Protocol
 
 from rdsa.base.notes import notify
-from rdsa.tables.cells import cell_of
+from rdsa.tables.cells import cell_of, format_codes
 from rdsa.tables.grid import MAX_CELLS, MAX_ROWS, Grid, Preview, too_large
 
-# The formats that a workbook gives by number alone. Those from 27 and from 50 are East Asian.
+# The formats that a workbook gives by number alone. From 27 on they are East Asian, from 71 Thai.
 BUILT_IN_FORMATS = {
     **{1: "0", 2: "0.00", 3: "#,##0", 4: "#,##0.00", 9: "0%", 10: "0.00%", 11: "0.00E+00"},
     **{14: "mm-dd-yy", 15: "d-mmm-yy", 16: "d-mmm", 17: "mmm-yy", 18: "h:mm AM/PM"},
     **{19: "h:mm:ss AM/PM", 20: "h:mm", 21: "h:mm:ss", 22: "m/d/yy h:mm"},
     **{45: "mm:ss", 46: "[h]:mm:ss", 47: "mm:ss.0", 32: "h:mm", 33: "h:mm:ss"},
     **dict.fromkeys([*range(27, 32), 34, 35, 36, *range(50, 59)], "yyyy-mm-dd"),
+    **{71: "d/m/yyyy", 72: "d-mmm-yy", 73: "d-mmm", 74: "mmm-yy", 75: "h:mm", 76: "h:mm:ss"},
+    **{77: "d/m/yyyy h:mm", 78: "mm:ss", 79: "[h]:mm:ss", 80: "mm:ss.0", 81: "d/m/yy"},
 }
 ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', re.I)
 # SUM(B2:B9), SUBTOTAL(9,B2:B9) and a table's SUBTOTAL(109,[Qty]), or their OpenDocument forms.
 _SUM = re.compile(
     r"SUBTOTAL\(|SUM\(\[?\.?\$?(?P<column>[A-Z]+)\$?\d+:\.?\$?(?P=column)\$?\d+\]?\)$", re.I
@@ -64,9 +64,8 @@ def formatted(value: object, number_format: str | None, from_1904: bool = False)
     return cell_of(value)  # No date has this number, so it is kept as a number.
 
 
-@lru_cache(maxsize=1024)
 def _kind(number_format: str) -> str | None:
-    codes = _LITERAL.sub("", number_format).partition(";")[0].lower()
+    codes = format_codes(number_format)
     if "[" in codes:
         return "elapsed"
     if "d" in codes or "y" in codes or "mmm" in codes:

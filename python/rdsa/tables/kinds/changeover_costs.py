@@ -10,7 +10,7 @@ from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
 from rdsa.tables.cells import quoted
 from rdsa.tables.kinds import matrices
-from rdsa.tables.parsing.dates import duration_minutes
+from rdsa.tables.parsing.durations import seconds_of
 from rdsa.tables.parsing.numbers import is_number, readings
 from rdsa.tables.table import Table
 
@@ -40,7 +40,7 @@ class Entries(NamedTuple):
 
 def is_cost(cell: str) -> bool:
     """Whether a cell is a number, a duration, or forbids a change."""
-    return is_number(cell) or cell.lower() in _FORBIDDEN or duration_minutes(cell) is not None
+    return is_number(cell) or cell.lower() in _FORBIDDEN or seconds_of(cell) is not None
 
 
 def costs_in(
@@ -57,14 +57,14 @@ def costs_in(
         before, after, cell = spelled[before], spelled[after], table.rows[row][column]
         onward = costs[before] if before in costs else costs.setdefault(before, {})
         if before == after != ANY:
-            if any(readings(cell)) or duration_minutes(cell):
+            if any(readings(cell)) or seconds_of(cell):
                 notify(f"{table.source}: the diagonal is left out, since it is no changeover")
         elif not cell or cell == "-":
             blanks.append((before, after, row, column))
         else:
             # A matrix may have millions of cells, and few different ones.
             if (cost := parsed.get(cell)) is None:
-                minutes = duration_minutes(cell)
+                minutes = (seconds := seconds_of(cell)) and seconds / 60
                 cost = parsed[cell] = _number(table, row, column) if minutes is None else minutes
                 timed |= minutes is not None
                 plain = plain or (
