@@ -89,6 +89,9 @@ def guarded(command: Callable[P, None]) -> Callable[P, None]:
             message = reworded(error, as_flag)
             tell(message[:1].upper() + message[1:])
             raise typer.Exit(RULES_BROKEN) from None
+        except MemoryError:
+            tell("Error: this computer ran out of memory. Close other programs, or plan fewer rows")
+            raise typer.Exit(BAD_INPUT) from None
         except KeyboardInterrupt:
             tell("Interrupted.")
             raise typer.Exit(INTERRUPTED) from None

@@ -50,7 +50,7 @@ def read_stops(
         ):
             return tuple(_parsed(item, context) for item in items_of(given)), None
         with collected_notes() as notes:
-            sheets = ["stops", "holidays", "maintenance", "downtime"]
+            sheets = words.USUAL_SHEETS["stops"]
             grid = read_grid(
                 given, known=_KNOWN, usual_sheets=sheets, encoding=reading.get("encoding")
             )

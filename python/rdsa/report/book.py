@@ -12,7 +12,8 @@ import xlsxwriter
 from rich.cells import cell_len
 
 from rdsa.base.errors import InputError
-from rdsa.tables.cells import Typed, quoted
+from rdsa.tables.cells import Typed, format_codes, quoted
+from rdsa.tables.parsing.dates import REGIONAL_FORMATS, shown_date
 
 HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": "#24303c"}
 
@@ -58,7 +59,7 @@ class Book:
     def listing(self, name: str, header: Sequence[str], columns: Iterable[Sequence[object]]) -> Any:
         """Add a sheet whose header stays in view, on screen and on every printed page."""
         columns = list(columns)
-        needed = [max(cell_len(str(cell)) for cell in cells[:2000]) + 2 for cells in columns]
+        needed = [max(map(_width, cells[:2000])) + 2 for cells in columns]
         # A heading shares its cell with the filter's button.
         widths = [max(n, cell_len(title) + 4) for n, title in zip(needed, header, strict=True)]
         # Where room is short, the headings of narrow columns stand upright.
@@ -85,7 +86,7 @@ class Book:
         if isinstance(cell, Typed) and _is_storable(cell.value):
             shown = cell.number_format or _MOMENTS.get(type(cell.value))
             shown = shown or ("hh:mm:ss" if isinstance(cell.value, datetime.time) else "General")
-            cell, style = cell.value, {**style, "num_format": shown}
+            cell, style = cell.value, {**style, "num_format": REGIONAL_FORMATS.get(shown, shown)}
         key = tuple(style.items())
         if key not in self._formats:
             self._formats[key] = self.book.add_format({"align": "left", **style})
@@ -100,6 +101,15 @@ class Book:
             sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], self._formats[key])
         else:
             sheet.write_string(row, column, cell, self._formats[key])
+
+
+def _width(cell: object) -> int:
+    """The room that a cell needs. A date that has too little is shown as ####."""
+    if not isinstance(cell, Typed) or not (day := shown_date(cell)):
+        return cell_len(str(cell))
+    return max(cell_len(day), 10) + len(" 12:00:00") * (
+        "h" in format_codes(cell.number_format or "")
+    )
 
 
 def _fits(widths: Sequence[int], page: int) -> bool:

@@ -6,6 +6,7 @@ import gc
 import os
 import re
 import sys
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -105,7 +106,7 @@ def read_table(
                 if table:
                     screen(table, rows)
 
-    with collected_notes() as notes, _collector_paused():
+    with collected_notes() as notes, _room_for(source):
         grid = read_grid(
             source,
             sheet=sheet,
@@ -119,12 +120,21 @@ def read_table(
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large table is a million objects without a cycle, which need no scanning."""
+def _room_for(source: Source) -> Iterator[None]:
+    """Pause the collector, since a table has no cycles, and say so if memory runs out."""
     was_on = gc.isenabled()
     gc.disable()
     try:
         yield
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # They hold what has been read so far.
+        name = (
+            source if isinstance(source, str | os.PathLike) else getattr(source, "name", "a table")
+        )
+        raise InputError(
+            f"there is not enough memory to read {name}. Close other programs, or save just the "
+            "rows and columns to be planned"
+        ) from None
     finally:
         if was_on:
             gc.enable()

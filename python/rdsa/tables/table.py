@@ -275,7 +275,7 @@ class Table:
             InputError: The cell is empty, is no number, or could be either of two.
         """
         cell = self.rows[row][column]
-        mark = self.decimal or (None if cell.isdigit() else self._marks[column])
+        mark = self.decimal or (None if cell.isdigit() else self._decimal_marks[column])
         return self._value(cell, row, column, mark)
 
     def counts(self, column: int) -> list[int]:
@@ -299,6 +299,8 @@ class Table:
         counts = []
         for row, cell in enumerate(cells):
             value = self._value(cell, row, column, mark)
+            # A program's arithmetic leaves the likes of 2.9999999999999996.
+            value = float(round(value)) if abs(value - round(value)) < 1e-9 else value
             if value and isinstance(cell, Merged):
                 raise InputError(
                     f"{self.place(row, column)}: {quoted(cell)} is in a merged cell, so it may be "
@@ -340,7 +342,12 @@ class Table:
         raise InputError(f"{self.place(row, column)}: {fault}")
 
     @cached_property
-    def _marks(self) -> list[str | None]:
+    def marks(self) -> list[set[str]]:
+        """The different cells of each column, in their loose form."""
+        return [set(map(loose, set(cells))) for cells in zip(*self.rows, strict=True)]
+
+    @cached_property
+    def _decimal_marks(self) -> list[str | None]:
         """Each column's decimal mark, as shown by itself, by the others, or by the delimiter."""
         proven = [proven_marks(self.cells(column)) for column in range(len(self.columns))]
         overall = set().union(*proven)

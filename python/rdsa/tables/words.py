@@ -114,7 +114,7 @@ REMARKS = vocabulary(
 )
 IDENTITIES = _compounds(
     "order, work order, sales order, production order, job, serial, ident, vin, chassis, auftrag",
-    _TAGS,
+    f"{_TAGS}, ref, reference",
 ) | vocabulary(
     "id, wo, auftragsnummer, commande, ordre, pedido, orden, ordine, zlecenie, zakázka, sipariş, "
     "заказ, 주문, 주문번호, 오더번호, 订单, 订单号, 注文番号"
@@ -125,6 +125,13 @@ COUNTERS = vocabulary(
 )
 # The names by which the header of a demand table or an order list is recognised.
 KNOWN = MODELS | PERHAPS_MODELS | QUANTITIES | IDENTITIES | {"position"}
+# The sheet that is read from a workbook with several, for each setting that takes a file.
+USUAL_SHEETS = {
+    "changeovers": ("changeovers", "changeover", "setups"),
+    "parts": ("parts", "bom", "부품"),
+    "spacing": ("spacing", "ratios", "rules"),
+    "stops": ("stops", "holidays", "maintenance", "downtime"),
+}
 
 TOTAL_WORDS = vocabulary(
     "total, totals, subtotal, subtotals, sum, overall, summe, gesamt, ergebnis, insgesamt, "

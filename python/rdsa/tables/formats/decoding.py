@@ -29,7 +29,7 @@ _CODE_PAGES = {
     "cp949": "Korean",
     "gb18030": "Simplified Chinese",
     "cp932": "Japanese",
-    "big5": "Traditional Chinese",
+    "cp950": "Traditional Chinese",
     "cp1253": "Greek",
     "cp1257": "Baltic",
     "cp874": "Thai",

@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 # On a tie the earlier one wins: a file of semicolons may well have a decimal comma in every row.
 _DELIMITERS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# Where a formula could begin, whichever sign the reader's region takes to separate cells.
+_FORMULA = re.compile(r"""(?:^|(?<=[;,\t\n\r]))(?=['"]*[=+\-@])|^(?='*[\t\r])""")
+_DEFUSED = re.compile(r"""(?:^|(?<=[;,\t\n\r]))'(?=['"]*[=+\-@])|^'(?='*[\t\r])""")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _PAIR = re.compile(r"\s*([^=:,;\t\n]*[^=:,;\s]) *(?:=|: ) *(\d[\d.' ]*)")
 _END = "\0"
@@ -106,15 +108,15 @@ def csv_text(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:
 
 
 def _defused(cell: object) -> object:
-    if isinstance(cell, str) and _FORMULA.match(cell) and not readings(cell):
-        return f"'{cell}"
+    if isinstance(cell, str) and _FORMULA.search(cell) and not readings(cell):
+        return _FORMULA.sub("'", cell)
     return cell
 
 
 def _cell(text: str) -> str:
     text = tidy(text)
-    if text.startswith("'") and _FORMULA.match(text):
-        return text[1:]
+    if "'" in text and _DEFUSED.search(text):
+        return _DEFUSED.sub("", text)
     if text.startswith("=") and (wrapped := _TEXT_FORMULA.fullmatch(text)):
         return wrapped[1]  # ="007" is how exports keep Excel from dropping the zeros.
     return text

@@ -18,6 +18,9 @@ from rdsa.tables.grid import MAX_CELLS, MAX_ROWS, Grid, Preview, Span, too_large
 
 _CHARSET = re.compile(rb"""<meta[^>]*charset=["']?([\w-]+)""", re.I)
 _SPREADSHEET = "{urn:schemas-microsoft-com:office:spreadsheet}"
+# Browsers read these as the larger code pages that Windows made of them.
+_READ_AS = {"iso8859-1": "cp1252", "iso8859-9": "cp1254", "euc_kr": "cp949", "big5": "cp950"}
+_READ_AS |= {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932"}
 _MOST_COLUMNS = 2**14
 _NAMED_FORMATS = {"Short Date": "mm-dd-yy", "General Date": "m/d/yy h:mm"}
 
@@ -35,8 +38,8 @@ def read_grid(data: bytes, source: str, encoding: str | None) -> Grid:
         stated = meta[1].decode()
     with suppress(LookupError, UnicodeError):
         if stated and not encoding and "16" not in stated:
-            # A page that says Latin-1 means Windows-1252.
-            stated = codecs.lookup(stated).name.replace("iso8859-1", "cp1252")
+            stated = codecs.lookup(stated).name
+            stated = _READ_AS.get(stated, stated)
             data.decode(stated)
             encoding = stated
     text = decode(data, source, encoding)

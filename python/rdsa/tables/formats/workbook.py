@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import io
+import re
 import zipfile
 from collections.abc import Collection
 from dataclasses import replace
+from datetime import datetime
+from functools import cache
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes, notify
-from rdsa.tables.cells import filled, listed, loose, quoted
+from rdsa.tables.cells import Typed, filled, listed, loose, quoted
 from rdsa.tables.formats.sheets import Workbook
 from rdsa.tables.grid import MAX_CELLS, MAX_UNPACKED_BYTES, Grid, Preview, too_large
+from rdsa.tables.parsing.numbers import is_number
 from rdsa.tables.words import header_key
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -46,7 +50,7 @@ def read_grid(
         title = _named(book, source, sheet) if sheet else _likely(book, source, usual, known)
         place = f"{source}, sheet {quoted(title)}" if len(book.titles) > 1 else source
         return replace(book.grid(title, place, preview), sheet=title, sheets=tuple(book.titles))
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
     # A damaged workbook fails in zip, XML or a parser in any way, and Rust's panic is no Exception.
     except BaseException as error:
@@ -70,6 +74,9 @@ def _open(data: bytes, source: str) -> Workbook:
 
         return Xml2003(data, source)
     archive = zipfile.ZipFile(io.BytesIO(data))
+    for entry in archive.infolist():  # Some Windows programs put backslashes in the paths.
+        entry.filename = entry.filename.replace("\\", "/")
+        archive.NameToInfo[entry.filename] = entry
     _check_size(archive, source)
     names = archive.namelist()
     if "xl/workbook.bin" in names:
@@ -143,3 +150,22 @@ def _likely(book: Workbook, source: str, usual: Collection[str], known: Collecti
         f"Name one with `sheet=NAME`, or in any option as {quoted(f'{source}#{used[0]}')}",
         choices=[(title, title) for title in used],
     )
+
+
+def workbook_of(grid: Grid) -> bytes:
+    """An xlsx workbook that holds one sheet's cells, and nothing else of the file."""
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    book = xlsxwriter.Workbook(buffer, {"in_memory": True, "nan_inf_to_errors": True})
+    book.set_properties({"created": datetime(2000, 1, 1)})  # The same cells give the same bytes.
+    sheet = book.add_worksheet(re.sub(r"[][:*?/\\']", " ", grid.sheet or "")[:31] or None)
+    style = cache(lambda shown: book.add_format({"num_format": shown}))
+    for line, row in zip(grid.lines, grid.rows, strict=True):
+        for column, cell in enumerate(row):
+            if isinstance(cell, Typed) and (cell.number_format or is_number(cell)):
+                sheet.write(line - 1, column, cell.value, style(cell.number_format or "General"))
+            elif cell:
+                sheet.write_string(line - 1, column, cell)
+    book.close()
+    return buffer.getvalue()

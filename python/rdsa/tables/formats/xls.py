@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 import io
+import re
+import struct
 from functools import lru_cache
 
 import xlrd
 
+from rdsa.tables.cells import Uncomputed
 from rdsa.tables.formats import sheets
 from rdsa.tables.grid import MAX_CELLS, Grid, Preview, Span, too_large
+from rdsa.tables.parsing.dates import REGIONAL_FORMATS
+
+# A formula's record whose stored result is the empty text: its length, its row and its column.
+_EMPTY_FORMULA = re.compile(rb"\x06\x00(......)..\x03\x00{5}\xff\xff", re.DOTALL)
+_EMPTY_TEXT = b"\x17\x00"
 
 
 class Xls:
@@ -24,6 +32,10 @@ class Xls:
         )
         self.titles = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
         self._cell = lru_cache(maxsize=None, typed=True)(self._cell_of)
+        # A program that cannot calculate stores the empty text. So does a formula that has "".
+        found = [(x.end(), *struct.unpack("<3H", x[1])) for x in _EMPTY_FORMULA.finditer(data)]
+        is_meant = any(_EMPTY_TEXT in data[at + 8 : at + size - 14] for at, size, _, _ in found)
+        self._uncomputed = set() if is_meant else {(row, column) for _, _, row, column in found}
 
     def top(self, title: str) -> list[list[str]]:
         """The first rows of a sheet."""
@@ -52,7 +64,14 @@ class Xls:
         return Grid(source, rows, lines, merged=merged, indents=indents, bold=bold)
 
     def _row(self, sheet: xlrd.sheet.Sheet, index: int) -> list[str]:
-        return [self._cell(cell.ctype, cell.value, cell.xf_index) for cell in sheet.row(index)]
+        return [
+            Uncomputed("=...")
+            if cell.ctype == xlrd.XL_CELL_TEXT
+            and not cell.value
+            and (index, column) in self._uncomputed
+            else self._cell(cell.ctype, cell.value, cell.xf_index)
+            for column, cell in enumerate(sheet.row(index))
+        ]
 
     def _cell_of(self, kind: int, value: float | str, style: int) -> str:
         if kind == xlrd.XL_CELL_ERROR:
@@ -62,4 +81,5 @@ class Xls:
         key = self._book.xf_list[style].format_key
         stated = self._book.format_map.get(key)
         shown = (stated and stated.format_str) or sheets.BUILT_IN_FORMATS.get(key)
+        shown = sheets.BUILT_IN_FORMATS[key] if key in REGIONAL_FORMATS.values() else shown
         return sheets.formatted(value, shown if key else None, bool(self._book.datemode))

@@ -35,7 +35,7 @@ class Xlsb:
         for kind, record in _records(archive.read("xl/workbook.bin")):
             if kind == _SHEET:
                 key, end = _text(record, 8)
-                if parts[key][0] == "worksheet":
+                if key in parts and parts[key][0] == "worksheet":
                     title = _text(record, end)[0]
                     self.titles[title], self._paths[title] = not record[0], parts[key][1]
         has_styles = "xl/styles.bin" in archive.namelist()
@@ -103,7 +103,7 @@ def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
 
 def _text(record: bytes, at: int) -> tuple[str, int]:
     """The text at a place in a record, and the place after it."""
-    end = at + 4 + 2 * struct.unpack_from("<I", record, at)[0]
+    end = at + 4 + 2 * max(struct.unpack_from("<i", record, at)[0], 0)  # -1 is no text.
     return record[at + 4 : end].decode("utf-16-le"), end
 
 

@@ -83,7 +83,7 @@ class Xlsx:
         self.titles, self._paths = {}, {}
         for sheet in book.iterfind("{*}sheets/{*}sheet"):
             key = next(value for name, value in sheet.items() if name.endswith("}id"))
-            if parts[key][0] == "worksheet":
+            if key in parts and parts[key][0] == "worksheet":
                 self.titles[sheet.attrib["name"]] = sheet.get("state", "visible") == "visible"
                 self._paths[sheet.attrib["name"]] = parts[key][1]
         self._from_1904 = _is_set(book.find("{*}workbookPr"), "date1904")
@@ -123,7 +123,7 @@ class Xlsx:
 
     def _read(self, path: str, size: int = -1) -> bytes:
         """A part's XML in UTF-8 and without a prefix on its tags. A missing part is empty."""
-        names = {name.lower().replace("\\", "/"): name for name in self._archive.namelist()}
+        names = {name.lower(): name for name in self._archive.namelist()}
         if path.lower() not in names:
             return b""
         with self._archive.open(names[path.lower()]) as part:
@@ -263,7 +263,9 @@ def related(archive: zipfile.ZipFile, path: str) -> dict[str, tuple[str, str]]:
     return {
         link.attrib["Id"]: (
             link.attrib["Type"].rpartition("/")[2],
-            posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+            posixpath.normpath(
+                posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))
+            ).lstrip("/"),
         )
         for link in links
     }

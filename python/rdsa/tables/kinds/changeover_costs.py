@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import notify
+from rdsa.base.wording import duration
 from rdsa.tables.cells import quoted
 from rdsa.tables.kinds import matrices
-from rdsa.tables.parsing.durations import seconds_of
+from rdsa.tables.parsing.durations import HOUR, MINUTE, before_colon_in, seconds_of, unit_in
 from rdsa.tables.parsing.numbers import is_number, readings
 from rdsa.tables.table import Table
+from rdsa.tables.words import mentions, vocabulary
 
 ANY = "*"
 _FORBIDDEN = {"x", "×", "inf", "+inf", "infinity", "∞"}
+_MONEY = vocabulary("price, eur, usd, euro, scrap, kg, penalty")
 
 Costs = dict[str, dict[str, float]]
 
@@ -29,6 +33,7 @@ class Entries(NamedTuple):
         cells: Gives each cost's two groups, from and to, and then its row and its column.
         columns: The columns that were read, by their use.
         doubt: The error to raise if the direction, which nothing shows, makes a difference.
+        heading: The header that says what the costs are: their column's, or a matrix's corner.
     """
 
     table: Table
@@ -36,6 +41,23 @@ class Entries(NamedTuple):
     cells: Callable[[], Iterator[tuple[str, str, int, int]]]
     columns: dict[str, list[int]]
     doubt: InputError | None
+    heading: str
+
+    @property
+    def unit(self) -> int | None:
+        """The seconds in the unit that the header, a title or the sheet's name gives the costs."""
+        grid, header = self.table.grid, self.table.header_line or 0
+        top = (
+            [row for row, line in zip(grid.rows, grid.lines, strict=True) if line < header]
+            if grid
+            else []
+        )
+        titles = [cell for row in top[::-1] for cell in row] + [(grid and grid.sheet) or ""]
+        if mentions(self.heading, _MONEY) and not unit_in(self.heading):
+            return None
+        # "Line S" and "for each day" say nothing about the costs.
+        titles = [re.sub(r"(?i)(?<!in)\s[^\W\d]$|\bdays?\b", "", title) for title in titles]
+        return next(filter(None, map(unit_in, [self.heading, *titles])), None)
 
 
 def is_cost(cell: str) -> bool:
@@ -52,7 +74,12 @@ def costs_in(
     spelled = matrices.respeller(entries.names, [*(groups or ()), *before_first], table.source)
     costs: Costs = {}
     parsed: dict[str, float] = {}
-    blanks, timed, plain = [], False, None
+    blanks, plain = [], None
+    unit, before_colon = entries.unit, before_colon_in(entries.heading, HOUR)
+    texts = {table.rows[row][column] for _, _, row, column in entries.cells()} if unit else ()
+    timed = any(seconds_of(text) is not None for text in texts)
+    # Beside durations, bare numbers are turned into minutes too.
+    scale = unit / MINUTE if unit and timed else 1
     for before, after, row, column in entries.cells():
         before, after, cell = spelled[before], spelled[after], table.rows[row][column]
         onward = costs[before] if before in costs else costs.setdefault(before, {})
@@ -64,8 +91,9 @@ def costs_in(
         else:
             # A matrix may have millions of cells, and few different ones.
             if (cost := parsed.get(cell)) is None:
-                minutes = (seconds := seconds_of(cell)) and seconds / 60
-                cost = parsed[cell] = _number(table, row, column) if minutes is None else minutes
+                minutes = (seconds := seconds_of(cell, before_colon)) and seconds / 60
+                cost = scale * _number(table, row, column) if minutes is None else minutes
+                parsed[cell] = cost
                 timed |= minutes is not None
                 plain = plain or (
                     (row, column) if minutes is None and 0 < cost < math.inf else None
@@ -81,7 +109,7 @@ def costs_in(
                 rows = (next(same), row)
                 used = [c for use in entries.columns.values() for c in use]
                 raise matrices.clash(table, rows, used, fault, "changeover_where")
-    if timed and plain:
+    if timed and plain and not unit:
         raise InputError(
             f"{table.place(*plain)}: {quoted(table.rows[plain[0]][plain[1]])} has no unit, and "
             "other costs are durations. Write it as 15 min or 0:15"
@@ -156,16 +184,17 @@ def _with_defaults(
     }
 
 
-def example_of(costs: Costs, groups: Collection[Hashable] | None, in_minutes: bool) -> str | None:
+def example_of(costs: Costs, groups: Collection[Hashable] | None, unit: float) -> str | None:
     """One change in words. If possible its way back differs, which shows the direction."""
     names = [str(group) for group in groups or costs][:50]
     changes = [(a, b) for a in names for b in names if b in costs.get(a, {})]
     telling = [(a, b) for a, b in changes if costs.get(b, {}).get(a, costs[a][b]) != costs[a][b]]
 
     def said(before: str, after: str) -> str:
-        cost = costs[before][after]
-        price = f"takes {cost:g} min" if in_minutes else f"costs {cost:g}"
-        return f"{before} to {after} {'is forbidden' if cost == math.inf else price}"
+        if (cost := costs[before][after]) == math.inf:
+            return f"{before} to {after} is forbidden"
+        price = f"takes {duration(cost * unit)}" if unit else f"costs {cost:g}"
+        return f"{before} to {after} {price}"
 
     if telling:
         return f"{said(*telling[0])}, and {said(*telling[0][::-1])}"

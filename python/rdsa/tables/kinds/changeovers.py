@@ -9,6 +9,7 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes, notify
+from rdsa.base.wording import duration
 from rdsa.tables import columns as column_finder
 from rdsa.tables import filters
 from rdsa.tables.account import Account
@@ -18,9 +19,10 @@ from rdsa.tables.kinds import directions, matrices
 from rdsa.tables.kinds.changeover_costs import ANY, Costs, Entries, costs_in, example_of, is_cost
 from rdsa.tables.layout import labels
 from rdsa.tables.layout.headers import TITLE_ROWS
+from rdsa.tables.parsing.durations import MINUTE
 from rdsa.tables.reader import Source, read_grid, table_in
 from rdsa.tables.table import Table
-from rdsa.tables.words import vocabulary
+from rdsa.tables.words import USUAL_SHEETS, vocabulary
 
 _COSTS = vocabulary(
     "cost, costs, time, minutes, min, mins, hours, seconds, duration, setup, changeover, penalty, "
@@ -39,11 +41,31 @@ class ChangeoverTable:
         costs: What each change costs, as {from: {to: cost}}.
         in_minutes: Whether the costs were written as durations, and so are minutes.
         account: What was read from the file, and what was left out.
+        unit: The seconds that a cost of 1 takes, if the file shows that, and otherwise 0.
     """
 
     costs: Costs
     in_minutes: bool
     account: Account
+    unit: float = 0
+
+    def seconds_per_cost(self, given: float = 0) -> float:
+        """How long a cost of 1 takes, or 0 if the costs are no times. `given` is the user's word.
+
+        Raises:
+            InputError: The costs are durations, and the user gave another unit.
+        """
+        if given and self.unit not in (0, given):
+            if self.in_minutes:
+                raise InputError(
+                    f"{self.account.file} holds durations, which cost their minutes, so leave "
+                    "`changeover_unit` out"
+                )
+            notify(
+                f"{self.account.file} says that 1 is {duration(self.unit)}, but by "
+                f"`changeover_unit` it is read as {duration(given)}"
+            )
+        return given or self.unit
 
 
 def read_changeovers(source: Source, **reading: Any) -> Costs:
@@ -104,7 +126,7 @@ def read_changeover_table(
     names = column_finder.column_names(changeover_columns)
     known = {*_KNOWN, *reading.pop("known", ()), *(name for name in names if not name.isdecimal())}
     reading.pop("screen", None)
-    reading.setdefault("usual_sheets", ["changeovers", "changeover", "setups"])
+    reading.setdefault("usual_sheets", USUAL_SHEETS["changeovers"])
     with collected_notes() as notes:
         grid = read_grid(source, known=known, **reading)
         header_line, is_matrix = _matrix_header(grid)
@@ -124,9 +146,12 @@ def read_changeover_table(
         else:
             entries = _matrix(table, changeover_direction, filtered)
         costs, in_minutes = costs_in(entries, groups, previous)
-    example = example_of(costs, groups, in_minutes)
+        if pair:
+            table.note_unread([*filtered, *pair, *entries.columns["cost"]])
+    unit = MINUTE if in_minutes else entries.unit or 0
+    example = example_of(costs, groups, unit)
     account = Account.of("changeovers", table.noting(notes), entries.columns, example)
-    return ChangeoverTable(costs, in_minutes, account)
+    return ChangeoverTable(costs, in_minutes, account, unit)
 
 
 def _matrix_header(grid: Grid) -> tuple[int | None, bool]:
@@ -243,9 +268,8 @@ def _list(
     def cells() -> Iterator[tuple[str, str, int, int]]:
         return zip(befores, afters, range(len(table)), repeat(value))
 
-    return Entries(
-        table, befores + afters, cells, {"from": pair[:1], "to": pair[1:], "cost": [value]}, doubt
-    )
+    uses = {"from": pair[:1], "to": pair[1:], "cost": [value]}
+    return Entries(table, befores + afters, cells, uses, doubt, table.columns[value])
 
 
 def _matrix(table: Table, direction: str | None, filtered: Collection[int]) -> Entries:
@@ -282,4 +306,6 @@ def _matrix(table: Table, direction: str | None, filtered: Collection[int]) -> E
             yield from zip(groups[0], groups[1], repeat(row), across)
 
     uses = {"from": across, "to": [side]} if from_down is False else {"from": [side], "to": across}
-    return Entries(table, down + names, cells, uses, doubt if from_down is None else None)
+    table.note_unread(set(range(len(table.columns))) - set(before) | set(filtered))
+    corner = table.columns[side]
+    return Entries(table, down + names, cells, uses, doubt if from_down is None else None, corner)

@@ -100,7 +100,7 @@ class Orders:
     @cached_property
     def models(self) -> list[str]:
         """Each row's model."""
-        return _joined(self.table, self.model_columns)
+        return joined_names(self.table, self.model_columns)
 
     @cached_property
     def quantities(self) -> list[int]:
@@ -138,7 +138,7 @@ class Orders:
     @cached_property
     def groups(self) -> list[str]:
         """Each row's setup group."""
-        return _joined(self.table, self.group_columns) if self.group_columns else self.models
+        return joined_names(self.table, self.group_columns) if self.group_columns else self.models
 
     @cached_property
     def setup_groups(self) -> dict[str, str] | None:
@@ -278,11 +278,15 @@ def orders_in(
     totals: str | None = None,
     blank_labels: str | None = None,
     other_columns: Sequence[str] = (),
+    order_columns: Sequence[str] = (),
 ) -> Orders:
-    """The orders in a table that has been read. It takes and raises what `read_orders` does."""
+    """The orders in a table that has been read. It takes and raises what `read_orders` does.
+
+    `order_columns` hold what is true of a whole order, and may be written on its first line only.
+    """
     with collected_notes() as notes:
         named = (model, quantity, setup_by, level)
-        orders = _orders(table, named, where, totals, blank_labels, other_columns)
+        orders = _orders(table, named, where, totals, blank_labels, other_columns, order_columns)
         _check(orders)
     noted = replace(orders, table=orders.table.noting(notes))
     vars(noted).update(vars(orders) | vars(noted))  # Keep what `_check` has worked out.
@@ -296,6 +300,7 @@ def _orders(
     totals: str | None,
     blank_labels: str | None,
     other_columns: Sequence[str],
+    order_columns: Sequence[str] = (),
 ) -> Orders:
     model, quantity, setup_by, level = named
     is_plan = columns.is_plan(table)
@@ -307,7 +312,9 @@ def _orders(
         return Orders(turned, [0], 1, [], [], [], table, across)
     groups = [] if setup_by is None else columns.find_all(table, setup_by, "setup_by")
     parts = [] if level is None else columns.find_all(table, level, "level")
-    others = [column for name in other_columns for column in table.matching([name])]
+    others = [
+        column for name in (*other_columns, *order_columns) for column in table.matching([name])
+    ]
     others += [len(table.columns) - 1] * (table.columns[-1] == columns.SECTION)
     counted = []
     if quantity is not None and loose(quantity) != columns.ONE_EACH:
@@ -328,6 +335,8 @@ def _orders(
     if not is_plan:
         table, found = find_totals(table, models, column, totals)
         used = dict.fromkeys(filtered + groups + models)
+        if carried := [column for name in order_columns for column in table.matching([name])]:
+            table = labels.with_order_cells(table, carried, found, blank_labels)
         table = labels.with_labels(table, used, filtered, found, blank_labels).without(found)
     return Orders(filters.select(table, where), models, column, groups, parts, filtered, table)
 
@@ -362,7 +371,7 @@ def _check(orders: Orders) -> None:
         notify(f"{table.source}, {row_numbers(lines)}: a quantity of 0 has no place in a plan")
 
 
-def _joined(table: Table, indices: Sequence[int]) -> list[str]:
+def joined_names(table: Table, indices: Sequence[int]) -> list[str]:
     """For each row, the name that these columns make together: "Sedan|Red"."""
     if len(indices) == 1:
         return table.names(indices[0])
@@ -377,3 +386,9 @@ def _joined(table: Table, indices: Sequence[int]) -> list[str]:
         escaped = (cell.replace("\\", "\\\\").replace("|", "\\|") for cell in key)
         names[key] = "|".join(escaped)
     return [names[key] for key in keys]
+
+
+def split_name(name: str) -> list[str]:
+    """The cells that `joined_names` made a name of."""
+    cells = re.findall(r"((?:[^\\|]|\\.)*)\|", f"{name}|", re.DOTALL)
+    return [re.sub(r"\\(.)", r"\1", cell) for cell in cells]

@@ -92,7 +92,7 @@ def read_parts_table(
     known = {*words.MODELS, *_PARTS, *_USES, *reading.pop("known", ())}
     known |= {name for name in names if not name.isdecimal()}
     reading.pop("screen", None)
-    reading.setdefault("usual_sheets", ["parts", "bom", "부품"])
+    reading.setdefault("usual_sheets", words.USUAL_SHEETS["parts"])
     with collected_notes() as notes:
         grid = read_grid(source, known=known, **reading)
         with collected_notes(quiet=True):
@@ -105,6 +105,7 @@ def read_parts_table(
         table = filters.select(table, where, "parts_where")
         if pair:
             parts, uses = _list(table, pair, names, filtered)
+            table.note_unread([*filtered, *pair, *uses["quantity"]])
         else:
             parts, uses = _matrix(table, models, filtered)
         spelled = matrices.respeller(parts, models, table.source)

@@ -11,12 +11,16 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.base.limits import MAX_WINDOW
+from rdsa.base.notes import collected_notes
+from rdsa.base.wording import counted
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, loose, notify, quoted
-from rdsa.tables.parsing.numbers import is_number, parse
+from rdsa.tables.parsing.numbers import is_number, parse, readings
 from rdsa.tables.reader import Source, load, read_table
 from rdsa.tables.table import Table
-from rdsa.tables.words import vocabulary
+from rdsa.tables.values.option_marks import having
+from rdsa.tables.values.part_amounts import TICKS
+from rdsa.tables.words import USUAL_SHEETS, mentions, vocabulary
 
 PRIORITY_WORDS = ("high", "medium", "low")
 
@@ -27,6 +31,16 @@ _IN_ANY = vocabulary("in any, in, of, out of, per, window, p, von, 구간")
 _WEIGHTS = vocabulary("weight, penalty, cost, price, gewicht, poids, peso, 가중치")
 _PRIORITIES = vocabulary("priority, prio, rank, priorität, priorité, prioridad, 우선순위")
 _KNOWN = _NAMES | _RATIOS | _AT_MOST | _IN_ANY | _WEIGHTS | _PRIORITIES
+_AT_LEAST = vocabulary("min, minimum, least, mindestens, 최소")
+# Columns that switch a rule: the words of a header over yes and no, and the words of their cells.
+_ACTIVE = (
+    vocabulary("active, enabled, use, used, on, valid, aktiv, actif, activo, 사용"),
+    vocabulary("inactive, disabled, off, ignore, deleted, inaktiv, inactif, inactivo, 미사용"),
+)
+_MUST_HOLD = (
+    vocabulary("hard, must, mandatory, strict, required, hart, muss, dur, dura, 필수"),
+    vocabulary("soft, optional, preferred, weich, kann, souple, blanda, 권장"),
+)
 _HARD = {"", "hard", "-"}
 _RATIO = re.compile(r"'?(\d{1,9}) *(?:/|⁄|in|in any|of|out of) *(\d{1,9})", re.IGNORECASE)
 # What a spreadsheet makes of 2/5 or 2:5: 2025-02-05, 05/02/2025, 5-Feb, Feb-05, 02:05, 2월 5일.
@@ -82,38 +96,61 @@ def read_spacing(source: Source, **reading: Any) -> list[SpacingRow]:
         InputError: A column cannot be found, or a cell is wrong.
     """
     source = load(source) if isinstance(source, str | os.PathLike) else source
-    reading = {"usual_sheets": ["spacing", "ratios", "rules"], **reading}
+    reading = {"usual_sheets": USUAL_SHEETS["spacing"], **reading}
     table = read_table(source, known=_KNOWN, **reading)
     if any(_RATIO.fullmatch(name) for name in table.columns):
         table = read_table(source, **{**reading, "header": False})
     weight, priority = _only(table, _WEIGHTS), _only(table, _PRIORITIES)
     limit = _limit_columns(table)
     free = [c for c in range(len(table.columns)) if c not in (*limit, weight, priority)]
-    name = _name_column(table, free)
-    unread = [c for c in free if c != name and any(map(is_number, table.cells(c)))]
-    if unread and weight is None and priority is None:
+    (active, is_active), (kind, is_hard) = (_switch(table, free, x) for x in (_ACTIVE, _MUST_HOLD))
+    name = _name_column(table, [column for column in free if column not in (active, kind)])
+    unread = [column for column in free if column not in (name, active, kind)]
+    figures = [c for c in unread if any(any(readings(cell)) for cell in table.cells(c))]
+    for column in figures:
+        if mentions(table.columns[column], _AT_LEAST):
+            raise InputError(
+                f"{table.source}: cannot use the column {quoted(table.columns[column])}. A rule "
+                "can say how many units have an option at most, but not at least. Take it out"
+            )
+    if figures and weight is None and priority is None:
         raise InputError(
-            f"{table.source}: cannot tell what {listed(table.columns[c] for c in unread)} holds. "
+            f"{table.source}: cannot tell what {listed(table.columns[c] for c in figures)} holds. "
             'Give it the header "weight" or "priority", or take it out'
         )
-    rows = []
+    unused = {row: "not active" for row, on in enumerate(is_active) if on is False}
+    is_hard = [hard for row, hard in enumerate(is_hard) if row not in unused]
+    table, rows = table.without(unused), []
+    with collected_notes() as notes:
+        table.note_unread(set(range(len(table.columns))) - set(unread))
+        if unused:
+            notify(f"{table.source}: left out {counted(len(unused), 'rule')} as not active")
     for row, text in enumerate(table.names(name)):
         at_most, in_any = _limit(table, row, limit)
-        price = _cell_weight(table, row, weight)
-        rank = _cell_priority(table, row, priority)
+        price = None if is_hard[row] else _cell_weight(table, row, weight)
+        rank = None if is_hard[row] else _cell_priority(table, row, priority)
         if price is not None and rank is not None:
             notify(f"{table.source}: where a rule has a weight, its priority is not used")
             rank = None
+        if is_hard[row] is False and price is None and rank is None:
+            raise InputError(
+                f'{table.place(row, kind)}: a rule that may be broken needs a "weight" or a '
+                '"priority"'
+            )
         rows.append(SpacingRow(text, at_most, in_any, table.place(row), price, rank))
+    if not rows:
+        return []
     uses: dict[str, Sequence[int | None]] = {
         "option": [name],
         "ratio": limit,
         "weight": [weight],
         "priority": [priority],
+        "hard or soft": [kind],
+        "active": [active],
     }
     read = {use: [c for c in columns if c is not None] for use, columns in uses.items()}
     example = f"{rows[0].name} at most {rows[0].at_most} in {rows[0].in_any}"
-    account = Account.of("spacing", table, read, example)
+    account = Account.of("spacing", table.noting(notes), read, example)
     return [replace(row, account=account) for row in rows]
 
 
@@ -134,6 +171,25 @@ def _only(table: Table, names: frozenset[str]) -> int | None:
         both = listed(table.columns[column] for column in found)
         raise InputError(f"{table.source}: the columns {both} mean the same. Keep one of them")
     return found[0] if found else None
+
+
+def _switch(
+    table: Table, free: list[int], meanings: tuple[frozenset[str], frozenset[str]]
+) -> tuple[int | None, list[bool | None]]:
+    """Find the column that says one of two things, and whether each row says the first."""
+    first, second = meanings
+    for column in free:
+        cells, header = [loose(cell) for cell in table.cells(column)], table.columns[column]
+        if any(cell in first | second for cell in cells):
+            if odd := [row for row, x in enumerate(cells) if x and x not in first | second]:
+                if 2 * len(odd) > len(cells) or table.matching(_NAMES) == [column]:
+                    continue
+                cell = quoted(table.rows[odd[0]][column])
+                raise InputError(f"{table.place(odd[0], column)}: cannot tell what {cell} means")
+            return column, [cell in first if cell else None for cell in cells]
+        if any(cells) and mentions(header, first | second) and {*cells} <= {*TICKS, "0", "1"}:
+            return column, [has == mentions(header, first) for has in having(table, column, None)]
+    return None, [None] * len(table)
 
 
 def _limit_columns(table: Table) -> tuple[int, ...]:

@@ -150,6 +150,35 @@ def with_labels(
         blanks = [row for row, cell in enumerate(cells) if not cell and row not in totals]
         if blanks and (blank_labels or _repeats_above(table, column, blanks, filtered, totals)):
             to_fill[column] = blanks
+    return _filled(table, to_fill)
+
+
+def with_order_cells(
+    table: Table, carried: Sequence[int], totals: Collection[int], blank_labels: str | None
+) -> Table:
+    """Give an order's later lines what only its first line says, such as its due time.
+
+    A later line has the order's number again, or none. Raises InputError if that is in doubt.
+    """
+    rows, named = table.rows, table.matching(words.IDENTITIES)[:1]
+    (key,) = named or [0]
+    later = [
+        row
+        for row in range(1, len(rows) * (blank_labels != "empty" and bool(rows[0][key])))
+        if row not in totals and rows[row][key] in ("", *(rows[row - 1][c] for c in named))
+    ]
+    to_fill = {c: blanks for c in carried if (blanks := [r for r in later if not rows[r][c]])}
+    to_fill = {c: x for c, x in to_fill.items() if any(rows[row - 1][c] for row in x)}
+    if not to_fill or not (named or blank_labels or key not in carried):
+        return table
+    if not (named or blank_labels):
+        column, blanks = next(iter(to_fill.items()))
+        raise _blank_in_doubt(table, next(r for r in blanks if rows[r - 1][column]), column)
+    unnumbered = [row for row in later if not rows[row][key]]
+    return _filled(table, ({key: unnumbered} if named and unnumbered else {}) | to_fill)
+
+
+def _filled(table: Table, to_fill: dict[int, list[int]]) -> Table:
     if not to_fill:
         return table
     rows = [list(row) for row in table.rows]
@@ -206,10 +235,14 @@ def _repeats_above(
     is_optional = loose(table.columns[column]) in words.REMARKS
     if is_leading and not is_optional and (is_pivot or is_regular):
         return True
-    above = next(row[column] for row in reversed(rows[: blanks[0]]) if row[column])
-    raise InputError(
-        f"{table.place(blanks[0], column)}: the cell is empty. If it stands for {quoted(above)}, "
-        "as in a pivot table, pass `blank_labels=above`; if not, `blank_labels=empty`",
+    raise _blank_in_doubt(table, blanks[0], column)
+
+
+def _blank_in_doubt(table: Table, blank: int, column: int) -> InputError:
+    above = next(row[column] for row in reversed(table.rows[:blank]) if row[column])
+    return InputError(
+        f"{table.place(blank, column)}: the cell is empty. If it stands for {quoted(above)} "
+        "above it, pass `blank_labels=above`; if not, `blank_labels=empty`",
         choices=BLANK_LABELS,
     )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 
 from rdsa.base.errors import InputError
@@ -13,8 +14,14 @@ from rdsa.tables.parsing.numbers import is_number, readings
 from rdsa.tables.table import Table
 from rdsa.tables.words import vocabulary
 
-_YES = vocabulary("yes, y, x, true, ja, oui, o, ✓, 예")
-TICKS = _YES | vocabulary(", no, n, false, nein, non, -, 아니오")
+# Beside one of these, a cross means no. Alone, it is a tick.
+_CIRCLES = vocabulary("o, ○, ◯, 〇, ●, ✓, ✔, √")
+_CROSSES = vocabulary("x, ×")
+_YES = vocabulary("yes, y, true, ja, j, oui, sí, sim, 예") | _CIRCLES
+_NO = vocabulary(", no, n, false, nein, non, não, -, ✗, ✘, 아니오")
+TICKS = _YES | _CROSSES | _NO
+# The comma of 1,5 is none of these.
+_SEPARATOR = re.compile(r"[;|+\n，、]|(?<!\d),|,(?!\d\d?\b)")
 # The solver adds parts up exactly, in whole multiples of their last digit and below this.
 _EXACT_SUMS = 2**52
 _MOST_ROUNDING = 0.001
@@ -26,11 +33,32 @@ def amount_in(table: Table, row: int, column: int) -> float:
     """How much of a part a cell asks for. A tick is 1, and an empty cell is 0."""
     cell = table.rows[row][column]
     if not cell.isdigit() and not readings(cell) and loose(cell) in TICKS:
-        return int(loose(cell) in _YES)
+        return int(_is_tick(table, row, column) if loose(cell) in _CROSSES else loose(cell) in _YES)
     amount = table.number(row, column)
     if amount < 0:
         raise InputError(f"{table.place(row, column)}: {quoted(cell)} is negative")
     return int(amount) if amount.is_integer() else amount
+
+
+def _is_tick(table: Table, row: int, column: int) -> bool:
+    """Whether a cross means yes, as the other marks in its column or in the table show."""
+    own, name = table.marks[column], table.columns[column]
+    # A column of nothing but crosses is read as the others are.
+    marked = table.marks if own <= _CROSSES else [own]
+    if any(marks & _CIRCLES and marks & _CROSSES and marks <= TICKS for marks in marked):
+        notify(f'{table.source}: in {quoted(name)}, "X" means no, since "O" or a tick means yes')
+        return False
+    if own & _YES and not own & _NO:
+        raise InputError(
+            f"{table.place(row, column)}: {quoted(table.rows[row][column])} may mean yes or no. "
+            'Write "yes" or "no"'
+        )
+    return True
+
+
+def items_in(cell: str) -> list[str]:
+    """The options that a cell lists, as "sunroof, towbar" does."""
+    return [item for item in map(str.strip, _SEPARATOR.split(cell)) if item]
 
 
 def uses_in(table: Table, column: int) -> list[dict[str, float]]:
@@ -42,7 +70,11 @@ def uses_in(table: Table, column: int) -> list[dict[str, float]]:
     words = sum(n for cell, n in times.items() if not is_number(cell) and loose(cell) not in TICKS)
     # A stray word among numbers is a slip to report, and not a variant.
     if words and 2 * words >= numbers:
-        uses: Parts = {cell: {f"{name}={cell}": 1} if cell else {} for cell in times}
+        items = {cell: items_in(cell) for cell in times}
+        # "Red, metallic" is one variant, unless "Red" or "metallic" also comes alone.
+        if not any(item in times for own in items.values() if len(own) > 1 for item in own):
+            items = {cell: [cell] * bool(cell) for cell in times}
+        uses: Parts = {cell: {f"{name}={item}": 1 for item in items[cell]} for cell in times}
     else:
         first = {cell: row for row, cell in reversed(list(enumerate(cells)))}
         amounts = {cell: amount_in(table, first[cell], column) for cell in times}
