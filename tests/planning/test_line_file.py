@@ -1,9 +1,11 @@
 """A line's settings, saved once and used daily."""
 
+import io
 import shutil
 import tomllib
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from rdsa.planning import Line, Loaded, read_job, read_line, write_line
@@ -34,13 +36,40 @@ def test_flags_override_the_file_and_an_empty_one_takes_a_setting_back(cli, save
     assert "max_run" not in cli("solve --demand A=4 --line line.toml --max-run '' --json").out
 
 
-def test_what_holds_for_one_day_is_not_saved_and_a_saved_date_is_told_of(cli, save):
-    days = save("day,model\n2025-03-31,A\n2025-03-31,B\n2025-04-01,A\n")
-    line = f"solve {days} --where day=2025-03-31 --previous B --frozen A --save-line line.toml"
-    assert "one day only: --previous, --frozen" in cli(line).err
-    assert read_line("line.toml") == Line(where=["day=2025-03-31"])
-    assert "--where day=2025-03-31. Change it" in cli(f"solve {days} --line line.toml").err
-    assert "Change it" not in cli(f"solve {days} --line line.toml --where day=2025-04-01").err
+DAYS = "day,line,model\n2025-03-31,1,A\n2025-03-31,1,B\n2025-04-01,1,A\n2025-04-01,2,C\n"
+
+
+def test_what_holds_for_one_day_is_not_saved(cli, save):
+    line = f"solve {save(DAYS)} --where day=2025-03-31 --where line=1 --previous B --frozen A"
+    told = cli(f"{line} --takt 60 --start '2025-03-31 06:00' --save-line line.toml").err
+    assert '--frozen, the date in --start "2025-03-31 06:00", --where day=2025-03-31' in told
+    assert read_line("line.toml") == Line(where=["line=1"], takt="60", start="06:00")
+    again = cli("solve table.csv --line line.toml --where day=2025-04-01 --start 2025-04-01 --json")
+    assert (again.json["sequence"], again.json["finish"]) == (["A"], "2025-04-01 06:01:00")
+    assert "the saved filter --where line=1 also applies" in again.err
+
+
+def test_a_date_in_an_older_file_is_told_of_until_it_is_replaced(cli, save):
+    save('version = 1\nwhere = ["day=2025-03-31"]\n', "line.toml")
+    line = f"solve {save(DAYS)} --line line.toml"
+    assert "--where day=2025-03-31. Change it" in cli(line).err
+    told = cli(f"{line} --where Day=2025-04-01").err
+    assert "the saved filter --where day=2025-03-31 is replaced" in told
+    assert "Change it" not in told
+    assert len(cli(f"{line} --where '' --json").json["sequence"]) == 4
+
+
+@pytest.mark.parametrize("sheet", ["Changeovers", None])
+def test_of_a_workbook_only_the_sheet_that_is_read_is_enclosed(save, sheet):
+    sheets = {
+        "Orders": [["model", "customer"], ["A", "Kim"], ["B", "Lee"]],
+        "Changeovers": [["from/to", "A", "B"], ["A", None, 1.125], ["B", 7, None]],
+    }
+    data = Path(save(sheets, "book.xlsx")).read_bytes()
+    write_line(Line(changeovers=Loaded("book.xlsx", data, sheet), decimal=","), "line.toml")
+    line = read_line("line.toml")
+    assert openpyxl.load_workbook(io.BytesIO(line.changeovers.data)).sheetnames == ["Changeovers"]
+    assert read_job("book.xlsx", line).problem.changeovers["A"]["B"] == 1.125
 
 
 def test_wrong_settings_are_not_saved_and_no_input_is_overwritten(cli):

@@ -15,11 +15,15 @@ import tomli_w
 
 from rdsa.base.atomic import atomic_write
 from rdsa.base.errors import InputError
+from rdsa.base.notes import collected_notes
 from rdsa.base.settings_file import parse_settings
 from rdsa.planning.line import SETTINGS, Line
 from rdsa.planning.lists import join_list
-from rdsa.tables.cells import notify, quoted, split_list
-from rdsa.tables.reader import Loaded, load
+from rdsa.tables.cells import loose, notify, quoted, split_list
+from rdsa.tables.filters import split_condition
+from rdsa.tables.parsing.dates import DATE_ORDERS, moment_of
+from rdsa.tables.reader import WORKBOOK_SUFFIXES, Loaded, load, read_grid
+from rdsa.tables.words import USUAL_SHEETS
 
 VERSION = 1
 # These are true of one day or shift, so they are never saved.
@@ -27,7 +31,8 @@ OF_ONE_DAY = ("frozen", "frozen_units", "remaining", "not_before")
 
 _HEADING = "# A line's settings for rdsa. Each key is the option of the same name.\n"
 _RIVALS = (("level", "parts"), ("previous", "previous_where"))
-_DATE = re.compile(r"\d{4}\D\d\d?\D\d\d?|\d\d?[./-]\d\d?[./-]\d{2,4}")
+# These hold for one day if they have a date.
+_MAY_BE_DATED = ("where", "previous_where", "quantity", "sheet", "start", "finish_by")
 _FILE_NAME = re.compile(r".*\.[A-Za-z]\w{1,4}(#.*)?|[^=]*[/\\][^=]*", re.DOTALL)
 _EXPECTED = {
     "text": "text in quotes",
@@ -91,33 +96,79 @@ def overridden(line: Line, settings: Mapping[str, Any]) -> Line:
 
     Args:
         line: The saved settings.
-        settings: Those that replace them. An empty text takes a setting back.
+        settings: Those that replace them. An empty text takes a setting back. A condition replaces
+            only the saved ones on its own column, and a start's date keeps the saved time of day.
 
     Returns:
         The line to plan with.
     """
-    changes = {name: None if value == "" else value for name, value in settings.items()}
+    changes = {name: None if value in ("", [""]) else value for name, value in settings.items()}
     for pair in _RIVALS:
-        if any(changes.get(name) for name in pair):
-            changes = dict.fromkeys(pair) | changes
-    for name, value in dated(line).items():
-        if name not in changes:
+        for new, old in (pair, pair[::-1]):
+            if changes.get(new) and old not in changes and _is_set(line, old):
+                notify(f"`{new}` takes the place of the saved `{old}`")
+                changes[old] = None
+    for name in [name for name in changes if SETTINGS[name].kind == "conditions" and changes[name]]:
+        today = getattr(line.replace(**{name: changes[name]}), name)
+        columns = {loose(split_condition(condition, name).name) for condition in today}
+        saved = getattr(line, name) or ()
+        kept = [x for x in saved if loose(split_condition(x, name).name) not in columns]
+        for condition in saved:
+            if condition not in today:
+                fate = "also applies" if condition in kept else "is replaced"
+                notify(f"the saved filter `{name}={condition}` {fate}")
+        changes[name] = [*kept, *today]
+    is_day = type(moment_of(str(changes.get("start")))) is datetime.date
+    if is_day and (hour := _time_of_day(line.start)):
+        changes["start"] = f"{changes['start']} {hour}"
+    line_today = line.replace(**changes)
+    for name, value in dated(line_today).items():
+        if value in map(str, _items(line, name)) and value not in str(settings.get(name)):
             notify(f"the saved settings have `{name}={value}`. Change it for another day")
-    return line.replace(**changes)
+    return line_today
 
 
 def dated(line: Line) -> dict[str, str]:
     """Return the settings that name a date, which may not be today's, each with that text."""
-    values = {"where": line.where, "previous_where": line.previous_where, "start": [line.start]}
-    texts = [(name, str(item)) for name, items in values.items() for item in items or ()]
-    return {name: text for name, text in texts if _DATE.search(text)}
+    texts = ((name, str(item)) for name in _MAY_BE_DATED for item in _items(line, name))
+    return {name: text for name, text in texts if _has_date(text)}
+
+
+def _items(line: Line, name: str) -> tuple[object, ...]:
+    value = getattr(line, name, None)
+    return value if isinstance(value, tuple) else () if value is None else (value,)
+
+
+def _has_date(text: str) -> bool:
+    """Whether a value, or the value of a condition, is a date."""
+    value = re.split("[=<>≤≥≠]", text)[-1].strip()
+    return any(isinstance(moment_of(value, order), datetime.date) for order in DATE_ORDERS)
+
+
+def _time_of_day(start: object) -> str | None:
+    """A start without its date. An offset from UTC goes too, since it changes with the season."""
+    moments = (moment_of(str(start), order) for order in DATE_ORDERS)
+    timed = (x for x in moments if isinstance(x, datetime.datetime | datetime.time))
+    return next((f"{moment:%H:%M:%S}".removesuffix(":00") for moment in timed), None)
+
+
+def _for_any_day(line: Line) -> Line:
+    """Return the line without what holds for one day."""
+    changes: dict[str, Any] = {name: getattr(Line, name) for name in of_one_day(line)}
+    for name in dated(line):
+        if SETTINGS[name].kind == "conditions":
+            changes[name] = [item for item in getattr(line, name) if not _has_date(item)]
+    return line.replace(
+        **changes | ({"start": _time_of_day(line.start)} if "start" in changes else {})
+    )
 
 
 def write_line(line: Line, path: str | os.PathLike[str]) -> None:
-    """Save a line's settings, but for those of one day: what is frozen, built or not yet there.
+    """Save a line's settings, but for those of one day: what is frozen or built, and dates.
 
     Args:
-        line: The settings. A file that is given as ``Loaded`` is saved within the line file.
+        line: The settings. A file that is given as ``Loaded`` is saved within the line file; of
+            a workbook, only the sheet that is read.
         path: The file to write. Other files' paths are saved relative to it.
 
     Raises:
@@ -126,22 +177,26 @@ def write_line(line: Line, path: str | os.PathLike[str]) -> None:
     text = line_text(line, Path(path).parent)
     with atomic_write(path) as temporary:
         temporary.write_bytes(text.encode("utf-8", "backslashreplace"))
-    if left_out := [f"`{name}`" for name in of_one_day(line)]:
+    dates = dated(line)
+    named = {name: f"the date in `{name}={text}`" for name, text in dates.items()}
+    named |= {name: f"`{name}={text}`" for name, text in dates.items() if name != "start"}
+    if left_out := [named.get(name, f"`{name}`") for name in of_one_day(line)]:
         notify(f"{path} leaves out what holds for one day only: {', '.join(left_out)}")
 
 
 def of_one_day(line: Line) -> list[str]:
     """List the settings in use that are not saved. A path of the plan before may be used daily."""
-    names = [*OF_ONE_DAY, *(() if "previous" in line.paths() else ("previous",))]
+    names = [*OF_ONE_DAY, *dated(line), *(() if "previous" in line.paths() else ("previous",))]
     return [name for name in SETTINGS if name in names and _is_set(line, name)]
 
 
 def line_text(line: Line, folder: Path = Path()) -> str:
     """Return what ``write_line`` would write into a file in ``folder``."""
-    paths, daily = line.paths(), of_one_day(line)
+    line = _for_any_day(line)
+    paths = line.paths()
     document: dict[str, Any] = {"version": VERSION}
     for name in SETTINGS:
-        if _is_set(line, name) and name not in daily:
+        if _is_set(line, name):
             is_path = name in paths
             document[name] = _relative(paths[name], folder) if is_path else _to_toml(line, name)
     return _HEADING + tomli_w.dumps(document, multiline_strings=True)
@@ -194,6 +249,7 @@ def _enclosed(table: Mapping[str, Any]) -> Loaded | None:
 def _to_toml(line: Line, name: str) -> object:
     value, kind = getattr(line, name), SETTINGS[name].kind
     if isinstance(value, Loaded):
+        value = _own_sheet(value, name, line.encoding)
         sheet = {"sheet": value.sheet} if value.sheet else {}
         # Other bytes might not come back the same from text.
         if value.data.isascii() and value.data.replace(b"\n", b"").decode().isprintable():
@@ -210,6 +266,18 @@ def _to_toml(line: Line, name: str) -> object:
     if isinstance(value, list | tuple) and all(map(_is_word, value)):
         return value
     raise InputError(f"`{name}` cannot be saved as a {type(value).__name__}. Give it as a file")
+
+
+def _own_sheet(file: Loaded, name: str, encoding: str | None) -> Loaded:
+    """A setting's file without its other sheets, which may hold the orders and the customers."""
+    if not file.sheet and not file.name.lower().endswith(WORKBOOK_SUFFIXES):
+        return file
+    from rdsa.tables.formats.workbook import workbook_of
+
+    with collected_notes(quiet=True):
+        sheets = USUAL_SHEETS.get(name, [name])
+        grid = read_grid(file, encoding=encoding, known=(), usual_sheets=sheets)
+    return Loaded(file.name, workbook_of(grid)) if grid.sheet else file
 
 
 def _relative(path: str, folder: Path) -> str:

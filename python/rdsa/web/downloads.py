@@ -41,9 +41,9 @@ def command(draft: Draft, orders: str) -> str:
     words = ["rdsa", "solve", f"./{orders}" if orders.startswith("-") else orders]
     words += ["--line", LINE_FILE]
     for name in of_one_day(line):
-        words.append(SETTINGS[name].flag or f"--{name.replace('_', '-')}")
-        if (value := getattr(line, name)) is not True:
-            words.append(_as_argument(value))
+        flag, value = SETTINGS[name].flag or f"--{name.replace('_', '-')}", getattr(line, name)
+        for each in value if SETTINGS[name].kind == "conditions" else [value]:
+            words += [flag] if each is True else [flag, _as_argument(each)]
     words += ["-o", "plan.xlsx" if line.frozen is None else "replan.xlsx"]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
