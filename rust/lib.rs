@@ -4,6 +4,7 @@ pub mod adaptive;
 pub mod anneal;
 #[cfg(feature = "python")]
 mod bindings;
+pub mod book;
 pub mod effort;
 pub mod halt;
 pub mod model;

@@ -5,6 +5,7 @@ __all__ = [
     "BUILD_PROFILE",
     "PAPER_PROBLEMS",
     "VERSION",
+    "Book",
     "Problem",
     "Settings",
     "acceptance_temperature",
@@ -34,6 +35,41 @@ class Problem:
     def walk(
         self, sequence: Sequence[int], moves: Sequence[tuple[bool, int, int]]
     ) -> tuple[list[int], _Figures]: ...
+
+_Plan: TypeAlias = Sequence[Sequence[int]]
+_Bounds: TypeAlias = tuple[list[float], list[tuple[float, bool]]]
+_BookSettings: TypeAlias = tuple[float, float, float, int, float]
+
+@final
+class Book:
+    FORBIDDEN: Final[int]
+    def __new__(
+        cls,
+        orders: Sequence[tuple[int, int, int | None, int | None, float]],
+        lines: Sequence[tuple[Sequence[int], Sequence[tuple[int, int]], int, int, Sequence[int]]],
+        groups: int,
+        tables: Sequence[Sequence[int]],
+    ) -> Self: ...
+    def score(
+        self, plan: _Plan
+    ) -> tuple[list[float], list[list[tuple[int | None, int, int, int, int]]]]: ...
+    def earliest(self) -> list[int | None]: ...
+    def overload(self) -> tuple[list[int], list[int], tuple[int, int], int, int] | None: ...
+    @staticmethod
+    def settings() -> _BookSettings: ...
+    def solve(
+        self,
+        aims: Sequence[tuple[Sequence[float], float]],
+        caps: Sequence[float],
+        *,
+        effort: float = 1.0,
+        time_limit: float | None = None,
+        seed: int = 0,
+        threads: int = 1,
+        start: _Plan | None = None,
+        progress: Callable[[_Bounds, list[list[int]] | None], object] | None = None,
+        settings: _BookSettings | None = None,
+    ) -> tuple[list[list[int]] | None, bool, _Bounds, str, int]: ...
 
 @final
 class Settings:

@@ -2,6 +2,7 @@
 //! keeps a wrong call from becoming a panic.
 
 mod annealing;
+mod book;
 mod equations;
 mod fields;
 mod problem;
@@ -15,6 +16,8 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use super::annealing::{Settings, anneal};
+    #[pymodule_export]
+    use super::book::Book;
     #[pymodule_export]
     use super::equations::{
         acceptance_temperature, next_temperature, range_adaptive_length, stop_reasons,
