@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING
 from rdsa import moved, problems
 from rdsa._core import VERSION as __version__
 from rdsa.base.errors import InputError, NoPlanError
+from rdsa.model.book.order_book import OrderBook
+from rdsa.model.book.results import BookPlan, BookScore, Slot
+from rdsa.model.book.work_order import WorkOrder
 from rdsa.model.problem import Problem
 from rdsa.model.results import Aim, Excess, Frontier, Plan, Progress, Score, Stretch, Violation
 from rdsa.model.rules.spacing import Spacing
@@ -20,21 +23,26 @@ from rdsa.solvers.solver import solve
 __all__ = [
     "Aim",
     "Annealer",
+    "BookPlan",
+    "BookScore",
     "Excess",
     "Frontier",
     "InputError",
     "Interrupted",
     "NoPlanError",
+    "OrderBook",
     "Orders",
     "Plan",
     "Problem",
     "Progress",
     "Run",
     "Score",
+    "Slot",
     "Spacing",
     "Step",
     "Stretch",
     "Violation",
+    "WorkOrder",
     "__version__",
     "anneal",
     "anneal_many",

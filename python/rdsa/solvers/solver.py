@@ -4,14 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from time import perf_counter
+from typing import Any, overload
 
 from rdsa import _core
 from rdsa.base import checks
+from rdsa.model.book.order_book import Lines, OrderBook
+from rdsa.model.book.results import BookPlan, BookScore
 from rdsa.model.problem import Demand, Problem, as_problem
 from rdsa.model.results import Plan, Progress, Score, relative_gap
+from rdsa.solvers.book import solve_book
 from rdsa.solvers.diagnosis import no_plan
 
 
+@overload
+def solve(
+    problem: OrderBook,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    on_plan: Callable[[BookScore], object] | None = None,
+    start: BookScore | Lines | None = None,
+) -> BookPlan: ...
+@overload
 def solve(
     problem: Problem | Demand,
     *,
@@ -20,13 +36,24 @@ def solve(
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     on_plan: Callable[[Score], object] | None = None,
-) -> Plan:
+    start: None = None,
+) -> Plan: ...
+def solve(
+    problem: OrderBook | Problem | Demand,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    on_plan: Callable[[Any], object] | None = None,
+    start: Any = None,
+) -> BookPlan | Plan:
     """Find a plan with a lower bound, and stop early if it is proven optimal.
 
     Ctrl-C returns the best plan so far, with ``stop_reason`` ``interrupted``.
 
     Args:
-        problem: A Problem, or a demand for one with the default weights.
+        problem: A Problem, a demand for one with the default weights, or an OrderBook.
         time_limit: Seconds for the whole call. Without one the effort is a fixed amount of
             work, and the same problem and seed give the same plan on any number of threads.
         seed: Seeds the random parts of the search.
@@ -34,6 +61,7 @@ def solve(
         progress: Called with a Progress about ten times a second. If it raises KeyboardInterrupt,
             the search stops as it does for Ctrl-C, which is how another thread can stop it.
         on_plan: Called with the Score of the best plan so far, when that has changed.
+        start: A book's ``{line: [names]}``. If it keeps the rules, the plan is no worse.
 
     Returns:
         The best plan that was found.
@@ -44,6 +72,8 @@ def solve(
     """
     started = perf_counter()
     limit, seed, threads = checks.time_limit(time_limit), checks.seed(seed), checks.threads(threads)
+    if isinstance(problem, OrderBook):
+        return solve_book(problem, limit, seed, threads, start, progress, on_plan)
     problem = as_problem(problem)
 
     def report(energy: float | None, bound: float, best: list[int] | None = None) -> None:

@@ -1,0 +1,1 @@
+"""Order books: whole orders with their own run times, on one line or several."""
