@@ -38,7 +38,7 @@ def seconds_to_reach(problem: rdsa.Problem, energy: float, longest: float, seed:
         started = perf_counter()
         # The core is called directly, so that a solve without a plan is not diagnosed.
         core = problem._encoding.core
-        sequence = _core.solve(core, 1.0, limit, seed, os.cpu_count() or 1, None, None)[0]
+        sequence = _core.solve(core, 1.0, limit, seed, os.cpu_count() or 1, [], None)[0]
         taken = perf_counter() - started
         if sequence is not None and core.score(sequence)[0] <= energy * (1 + 1e-12):
             return taken

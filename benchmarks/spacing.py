@@ -106,7 +106,7 @@ def kernel(setting: Setting) -> str:
     rows = []
     for name, case in cases.items():
         moves = [
-            _core.solve(case._encoding.core, 1.0, seconds, 0, threads, None, None)[3]
+            _core.solve(case._encoding.core, 1.0, seconds, 0, threads, [], None)[3]
             for threads in (1, 2)
         ]
         rows.append((name, *(f"{count / seconds / 1e6:.1f} million" for count in moves)))

@@ -45,7 +45,7 @@ def release_build():
 
 def solve(problem, effort):
     """The core's sequence, bound and stop reason, for a multiple of the default effort."""
-    return _core.solve(problem._encoding.core, effort, None, 0, 1, None, None)
+    return _core.solve(problem._encoding.core, effort, None, 0, 1, [], None)
 
 
 @pytest.mark.parametrize("ledger", LEDGERS)

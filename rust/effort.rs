@@ -38,8 +38,16 @@ impl Effort {
         self
     }
 
-    pub fn set_extended(&mut self, is_extended: bool) {
-        self.allowed = if is_extended { self.allowances.1 } else { self.allowances.0 };
+    /// Says whether that changed the work allowed.
+    pub fn set_extended(&mut self, is_extended: bool) -> bool {
+        let allowed = if is_extended { self.allowances.1 } else { self.allowances.0 };
+        std::mem::replace(&mut self.allowed, allowed) != allowed
+    }
+
+    /// `work`, as the whole effort of another solve that begins now.
+    pub fn lend(&self, work: f64) -> Self {
+        let span = self.allowance(work).span;
+        Self::new(work, span.map(|(begun, length)| begun + length))
     }
 
     /// Under a deadline, this is the work that fits at the speed seen so far.

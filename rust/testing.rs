@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::model::rules::KINDS;
+use crate::model::rules::DRAWS;
 use crate::model::{HARD, Line, Model, Move, Parts, Problem, Run};
 use crate::random::Random;
 
@@ -10,9 +10,10 @@ use crate::random::Random;
 pub fn naive_energy(problem: &Problem, sequence: &[Model]) -> Option<f64> {
     let line = &problem.line;
     let groups: Vec<usize> = sequence.iter().map(|&m| line.group[m as usize] as usize).collect();
-    let (mut setups, mut cost) = (0, 0.0);
-    let mut last = None;
+    let (mut setups, mut cost) = (0, 0.0f64);
+    let (mut last, mut position) = (None, 1);
     for run in groups.chunk_by(|a, b| a == b) {
+        let (cost_before, end) = (cost, position + run.len() - 1);
         let (group, mut length) = (run[0], run.len() as u32);
         match (last, line.previous) {
             (None, Some(previous)) if previous.group == group => length += previous.length,
@@ -22,10 +23,13 @@ pub fn naive_energy(problem: &Problem, sequence: &[Model]) -> Option<f64> {
                 cost += line.changeovers.as_ref().map_or(1.0, |c| c[from * line.groups() + group]);
             }
         }
-        if length < line.min_run[group] || length > line.max_run[group] {
+        cost = if cost.is_infinite() && position <= line.built { cost_before } else { cost };
+        let could_grow = end == line.built && groups[end..].contains(&group);
+        let is_short = length < line.min_run[group] && (end > line.built || could_grow);
+        if is_short || (length > line.max_run[group] && end > line.built) {
             return None;
         }
-        last = Some(group);
+        (last, position) = (Some(group), end + 1);
     }
     if cost.is_infinite() || setups > line.max_setups || cost > line.max_setup_cost {
         return None;
@@ -178,9 +182,12 @@ fn add_rules(random: &mut Random, problem: &mut Problem) {
         order.truncate(random.below(problem.units + 1).min(random.below(problem.units + 1)));
         problem.frozen = order;
     }
-    for kind in KINDS {
-        if random.below(4) == 0 {
-            problem.rules.push((kind.draw)(random, problem));
+    if random.below(3) == 0 && !problem.line.limits_setups() {
+        problem.excuse_frozen();
+    }
+    for draw in DRAWS {
+        if random.below(3) == 0 {
+            problem.rules.push(draw(random, problem));
             problem.setup_weight *= random.below(4).min(1) as f64;
             problem.usage_weight *= random.below(4).min(1) as f64;
         }

@@ -42,7 +42,7 @@ def walk(problem, sequence, moves):
     """Make ``(reverse, p, q)`` moves in the core. Returns the sequence and its running E, U, S."""
     encoding = problem._encoding
     end, (energy, usage, setups, _) = encoding.core.walk(
-        [encoding.index[model] for model in sequence], moves
+        list(map(encoding.models.index, sequence)), moves
     )
     return [encoding.models[number] for number in end], energy, usage, setups
 

@@ -11,12 +11,13 @@ from rdsa.base.errors import InputError, NoPlanError
 from rdsa.model.book.order_book import OrderBook
 from rdsa.model.book.results import BookPlan, BookScore, Slot
 from rdsa.model.book.work_order import WorkOrder
+from rdsa.model.orders import Order, Pace
 from rdsa.model.problem import Problem
 from rdsa.model.results import Aim, Excess, Frontier, Plan, Progress, Score, Stretch, Violation
 from rdsa.model.rules.spacing import Spacing
 from rdsa.solvers.annealer import Annealer
 from rdsa.solvers.annealing import anneal, anneal_many
-from rdsa.solvers.pareto import frontier
+from rdsa.solvers.frontier import frontier
 from rdsa.solvers.run import Interrupted, Run, Step
 from rdsa.solvers.solver import solve
 
@@ -30,8 +31,10 @@ __all__ = [
     "InputError",
     "Interrupted",
     "NoPlanError",
+    "Order",
     "OrderBook",
     "Orders",
+    "Pace",
     "Plan",
     "Problem",
     "Progress",

@@ -89,7 +89,7 @@ def solve(
     time_limit: float | None,
     seed: int,
     threads: int,
-    start: Sequence[int] | None,
+    starts: Sequence[Sequence[int]],
     progress: Callable[[float | None, float, list[int] | None], object] | None,
 ) -> tuple[list[int] | None, float, str, int]: ...
 def acceptance_temperature(falls: int, rises: int, mean_rise: float, ratio: float) -> float: ...

@@ -18,6 +18,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "problem": ("model.problem",),
     "results": ("model.results", "solvers.run"),
     # From 0.2
+    "planning.variants": ("planning.released",),
     "tables.changeovers": ("tables.kinds.changeovers",),
     "tables.orders": ("tables.kinds.orders",),
     "tables.spacing": ("tables.kinds.spacing",),

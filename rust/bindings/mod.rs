@@ -6,10 +6,11 @@ mod book;
 mod equations;
 mod fields;
 mod problem;
+mod rules;
 mod solving;
 mod supervise;
 
-pub use fields::{Fields, require};
+use fields::{Fields, require};
 use pyo3::prelude::*;
 
 #[pymodule]

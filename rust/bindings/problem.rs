@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use pyo3::prelude::*;
 
+use super::rules::READERS;
 use super::{Fields, require};
-use crate::model::rules::KINDS;
 use crate::model::{
     self, Line, Model, Move, Parts, Run, Solution, UNLIMITED, UsageCache, Violation,
 };
@@ -29,6 +29,7 @@ fn read_line(rules: &mut Fields) -> PyResult<Line> {
         previous: previous
             .map(|(group, length)| Run { group, length: length * u32::from(carries) }),
         max_setups: rules.take::<Option<u32>>("max_setups")?.unwrap_or(UNLIMITED),
+        max_setup_cost: rules.take::<Option<f64>>("max_setup_cost")?.unwrap_or(f64::INFINITY),
         ..Line::new(rules.take("group")?)
     })
 }
@@ -57,21 +58,29 @@ impl Problem {
             ..model::Problem::new(demand, weights.0, weights.1)
         };
         require(problem.line.group.len() == problem.models(), "every model needs a group")?;
-        for kind in KINDS {
-            if let Some(value) = rules.take::<Option<Bound<'_, PyAny>>>(kind.key)? {
-                let rule = (kind.read)(&value, &problem)?;
-                problem.rules.extend((!rule.weights().is_empty()).then_some(rule));
+        if let Some(families) = rules.take::<Option<Vec<Model>>>("families")? {
+            require(families.len() == problem.models(), "every model needs a family")?;
+            problem.parts = Some(Parts::of_families(&families, &problem.demand));
+        }
+        if rules.take::<Option<bool>>("built")?.unwrap_or(false) {
+            problem.excuse_frozen();
+        }
+        for (key, read) in READERS {
+            if let Some(value) = rules.take::<Option<Bound<'_, PyAny>>>(key)? {
+                let rule = read(&value, &problem)?;
+                problem.rules.push(rule);
             }
         }
         rules.finish()?;
         Ok(Self(problem))
     }
 
-    /// The same line with other weights (setup, usage, energy step) and a cap on the setup cost.
+    /// The same line with other weights (setup, usage, energy step) and one more cap on the setup
+    /// cost.
     fn reweighted(&self, weights: (f64, f64, f64), max_setup_cost: f64) -> Self {
         let mut problem = self.0.clone();
         (problem.setup_weight, problem.usage_weight, problem.energy_step) = weights;
-        problem.line.max_setup_cost = max_setup_cost;
+        problem.line.max_setup_cost = max_setup_cost.min(problem.line.max_setup_cost);
         Self(problem)
     }
 

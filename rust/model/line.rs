@@ -27,8 +27,12 @@ pub struct Line {
     /// 0 if its units do not count toward the limits on runs.
     pub previous: Option<Run>,
     pub max_setups: u32,
-    /// Not a rule for users: the frontier walks it down.
+    /// The frontier walks it down, and a time to finish by sets it.
     pub max_setup_cost: f64,
+    /// The first units, if they are already built. What they break by themselves is `excused`, and
+    /// a forbidden change among them costs nothing.
+    pub built: usize,
+    pub excused: Vec<Violation>,
 }
 
 impl Line {
@@ -44,6 +48,8 @@ impl Line {
             previous: None,
             max_setups: UNLIMITED,
             max_setup_cost: f64::INFINITY,
+            built: 0,
+            excused: Vec::new(),
         }
     }
 
@@ -78,6 +84,7 @@ impl Line {
             let group = self.group_of(units[0]);
             let carried = if last.is_none() { self.carried(group) } else { 0 };
             let (setups, cost) = self.join(last, group);
+            let cost = if position <= self.built && cost.is_infinite() { 0.0 } else { cost };
             visit(position, Run { group, length: units.len() as u32 + carried }, setups, cost);
             position += units.len();
             last = Some(group);
@@ -102,6 +109,7 @@ impl Line {
         for add in [changeovers::violations, run_length::violations, setup_limit::violations] {
             add(self, sequence, &mut found);
         }
+        found.retain(|violation| !self.excused.contains(violation));
         found
     }
 }

@@ -13,9 +13,9 @@ mod usage;
 
 pub use line::{Line, Run, UNLIMITED};
 pub use moves::{Move, Scan};
-pub use parts::{Parts, Quad};
+pub use parts::{Families, Parts, Quad};
 pub use problem::{Model, Problem};
-pub use rules::{HARD, Placed, Rule, TimeWindow, Violation};
+pub use rules::{HARD, Placed, Rule, Violation};
 pub use score::Score;
 pub use solution::{Delta, Solution, WithSolution, with_solution};
 pub use usage::{NoUsage, UsageCache};

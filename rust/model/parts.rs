@@ -1,6 +1,6 @@
 //! The parts that each model uses.
 
-use super::Model;
+use super::{Model, Problem};
 
 /// Four parts side by side, as a vector register holds them. Rows are padded with zeros.
 pub type Quad = [f64; 4];
@@ -14,6 +14,28 @@ pub struct Parts {
     /// What the user's quantities were multiplied by to make them whole.
     pub scale: f64,
     increments: Vec<Quad>,
+    /// Is there if each model uses one of just one part.
+    pub families: Option<Families>,
+}
+
+/// A grouping of the models, such as by body. Levelling it is the paper's usage, with the families
+/// in the place of the models.
+#[derive(Clone, Debug)]
+pub struct Families {
+    /// Each model's family, and each family's units.
+    pub of: Vec<Model>,
+    pub demand: Vec<u32>,
+}
+
+impl Families {
+    /// The problem of levelling the families, with nothing else.
+    pub fn problem(&self) -> Problem {
+        Problem::new(self.demand.clone(), 0.0, 1.0)
+    }
+
+    pub fn sequence(&self, models: &[Model]) -> Vec<Model> {
+        models.iter().map(|&model| self.of[model as usize]).collect()
+    }
 }
 
 impl Parts {
@@ -34,7 +56,25 @@ impl Parts {
                 *increment = units * row[part] - totals[part];
             }
         }
-        Self { count, quantities, scale, increments }
+        let only_part = |row: &[f64]| {
+            let part = row.iter().position(|&quantity| quantity == 1.0)?;
+            (row.iter().sum::<f64>() == 1.0).then_some(part as Model)
+        };
+        let families = quantities.chunks(count).map(only_part).collect::<Option<Vec<_>>>();
+        let families = families
+            .filter(|_| scale == 1.0 && !totals.contains(&0.0))
+            .map(|of| Families { of, demand: totals.iter().map(|&total| total as u32).collect() });
+        Self { count, quantities, scale, increments, families }
+    }
+
+    /// A part for each family. `families` has each model's.
+    pub fn of_families(families: &[Model], demand: &[u32]) -> Self {
+        let count = families.iter().max().map_or(0, |&last| last as usize + 1);
+        let mut quantities = vec![0.0; families.len() * count];
+        for (row, &family) in quantities.chunks_mut(count).zip(families) {
+            row[family as usize] = 1.0;
+        }
+        Self::new(quantities, 1.0, demand)
     }
 
     pub fn of(&self, model: Model) -> &[f64] {

@@ -1,8 +1,10 @@
 //! What is to be built, and what a sequence costs.
 
+use std::any::Any;
 use std::sync::Arc;
 
-use super::{HARD, Line, Parts, Rule, TimeWindow, Violation};
+use super::rules::timing::{Clock, Timing};
+use super::{HARD, Line, Parts, Rule, Violation};
 
 pub type Model = u16;
 
@@ -67,18 +69,35 @@ impl Problem {
         found
     }
 
-    /// When a model's unit should be built. If several rules set a due position, the first holds.
-    pub fn time_window(&self, model: Model, rank: u32) -> TimeWindow {
-        let both = |a: TimeWindow, b: TimeWindow| TimeWindow {
-            release: a.release.max(b.release),
-            ..if b.due < a.due { b } else { a }
-        };
-        self.rules.iter().map(|rule| rule.time_window(model, rank)).fold(TimeWindow::OPEN, both)
+    /// The time rule, if there is one.
+    pub fn timing(&self) -> Option<&Timing> {
+        self.rules.iter().find_map(|rule| (&**rule as &dyn Any).downcast_ref())
     }
 
-    /// Whether any unit has a time window. A model's first unit has one if any of them does.
-    pub fn has_time_windows(&self) -> bool {
-        (0..self.models() as Model).any(|model| self.time_window(model, 0) != TimeWindow::OPEN)
+    /// The clock, if the time rule depends on it.
+    pub fn clock(&self) -> Option<&Clock> {
+        self.timing()?.clock.as_deref()
+    }
+
+    /// Whether there is a rule besides the time rule and those on runs.
+    pub fn has_other_rules(&self) -> bool {
+        self.rules.len() > usize::from(self.timing().is_some())
+    }
+
+    /// Takes the frozen units as built, so that what they break by themselves does not count. Their
+    /// last run may be short only if it cannot grow. A limit on setups stays as it is. Call
+    /// it before adding [`Self::rules`].
+    pub fn excuse_frozen(&mut self) {
+        self.line.built = self.frozen.len();
+        let (left, group) = (self.by_group(&self.unfrozen()), |&m: &Model| self.line.group_of(m));
+        let can_grow = |violation: &Violation| {
+            let run = &self.frozen[violation.position - 1..];
+            let is_last = run.iter().all(|model| group(model) == group(&run[0]));
+            violation.rule == "min_run" && is_last && left[group(&run[0])] > 0
+        };
+        let mut excused = self.line.violations(&self.frozen);
+        excused.retain(|violation| violation.rule != "max_setups" && !can_grow(violation));
+        self.line.excused = excused;
     }
 
     /// A number for each model. Two models share it if the parts and [`Self::rules`] treat them

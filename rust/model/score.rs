@@ -39,6 +39,9 @@ impl Problem {
     pub fn score(&self, sequence: &[Model]) -> Score {
         let (setups, setup_cost) = self.line.setups(sequence);
         let usage = match &self.parts {
+            Some(Parts { families: Some(families), .. }) => {
+                model_usage(&families.demand, &families.sequence(sequence))
+            }
             Some(parts) => part_usage(parts, sequence),
             None => model_usage(&self.demand, sequence),
         };

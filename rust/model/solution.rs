@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::rules::{Search, Tracker, changeovers, run_length};
-use super::usage::{ModelUsage, PartUsage, PositionLists, PrefixSums, UsageCache};
+use super::usage::{FamilyUsage, ModelUsage, PartUsage, PositionLists, PrefixSums, UsageCache};
 use super::{HARD, Model, Move, Problem, Scan, Score};
 
 /// Stands before the first position and after the last, and equals no model.
@@ -59,6 +59,14 @@ pub fn with_solution<W: WithSolution>(problem: &Problem, sequence: &[Model], wor
         } else {
             work.run(Solution::<_, false>::new(problem, sequence, cache))
         }
+    }
+    if let Some(families) = problem.parts.as_ref().and_then(|parts| parts.families.as_ref()) {
+        let whole = families.problem();
+        return if PrefixSums::suits(&whole) {
+            launch(problem, sequence, FamilyUsage::<PrefixSums>::new(families, sequence), work)
+        } else {
+            launch(problem, sequence, FamilyUsage::<PositionLists>::new(families, sequence), work)
+        };
     }
     match &problem.parts {
         Some(parts) => launch(problem, sequence, PartUsage::new(problem, parts, sequence), work),
@@ -341,15 +349,16 @@ mod tests {
         let quantities = (0..5 * 7).map(|_| random.below(4) as f64).collect();
         problem.parts = Some(crate::model::Parts::new(quantities, 2.0, &problem.demand));
         with_solution(&problem, &plan, Audit(&mut random, 2000));
+        problem.parts = Some(crate::model::Parts::of_families(&[0, 1, 0, 2, 1], &problem.demand));
+        with_solution(&problem, &plan, Audit(&mut random, 2000));
     }
 
     #[test]
     fn every_rule_holds_on_long_sequences() {
         let mut random = Random::new(13);
-        for (case, kind) in crate::model::rules::KINDS.iter().cycle().take(60).enumerate() {
+        for (case, draw) in crate::model::rules::DRAWS.iter().cycle().take(60).enumerate() {
             let mut problem = Problem::new(vec![[25, 170][case % 2], 41, 9, 9, 30, 1], 2.0, 3.0);
-            let rule = (kind.draw)(&mut random, &problem);
-            assert_eq!(rule.key(), kind.key);
+            let rule = draw(&mut random, &problem);
             problem.rules.push(rule.reweighted(&|weight| weight.min(1e4)));
             with_solution(&problem, &problem.batched(), Audit(&mut random, 120));
         }

@@ -9,24 +9,25 @@ mod local_search;
 mod lot_search;
 mod methods;
 mod parameters;
+mod portfolio;
 mod presolve;
 mod routing;
-mod schedule;
-mod start;
+mod state;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
 use std::time::Instant;
 
+use bounds::closed_forms::ClosedForms;
 use incumbent::Incumbent;
 pub use incumbent::Progress;
-use methods::Methods;
 use presolve::Presolved;
-use start::Start;
+use state::State;
 
 use crate::effort::Effort;
 use crate::halt::Halt;
-use crate::model::{Line, Model, Problem};
+use crate::model::{Line, Model, Problem, Rule};
 
 /// Without a deadline, work is split this many ways whatever the machine, so that results do not
 /// depend on it.
@@ -39,8 +40,8 @@ pub struct Options {
     /// When the caller will raise its [`Halt`], so that the last pass can be sized to end before.
     pub deadline: Option<Instant>,
     pub seed: u64,
-    /// A plan to improve on, if it keeps the rules.
-    pub start: Option<Vec<Model>>,
+    /// Plans to improve on, if they keep the rules.
+    pub starts: Vec<Vec<Model>>,
     /// Stop at the first plan that keeps the rules.
     pub any_plan: bool,
 }
@@ -59,6 +60,7 @@ pub struct Found {
     pub stop_reason: &'static str,
     /// The moves that the local search tried.
     pub moves: u64,
+    pub work: f64,
 }
 
 /// A level plan that keeps the rules, as quickly as may be.
@@ -68,18 +70,36 @@ pub fn first_plan(problem: &Problem, halt: &Halt) -> Found {
 }
 
 pub fn solve(problem: &Problem, options: &Options, halt: &Halt, progress: &Progress) -> Found {
+    solve_within(problem, options, effort_for(problem, options), halt, progress)
+}
+
+fn solve_within(
+    problem: &Problem,
+    options: &Options,
+    effort: Effort,
+    halt: &Halt,
+    progress: &Progress,
+) -> Found {
     // Groups that cost nothing and limit nothing would only blur the bound.
-    let ungrouped = (problem.setup_weight == 0.0 && !problem.line.restricts()).then(|| Problem {
+    let groups_matter =
+        problem.setup_weight > 0.0 || problem.line.restricts() || problem.clock().is_some();
+    let ungrouped = (!groups_matter).then(|| Problem {
         line: Line::new((0..problem.models() as Model).collect()),
         ..problem.clone()
     });
     let problem = ungrouped.as_ref().unwrap_or(problem);
+    let weighs = |rule: &Arc<dyn Rule>| rule.weights().iter().any(|&weight| weight > 0.0);
+    let lighter = (!problem.rules.iter().all(weighs)).then(|| Problem {
+        rules: problem.rules.iter().filter(|rule| weighs(rule)).cloned().collect(),
+        ..problem.clone()
+    });
+    let problem = lighter.as_ref().unwrap_or(problem);
     let mut incumbent = Incumbent::new(problem, progress);
-    options.start.iter().for_each(|plan| _ = incumbent.offer(plan));
-    let mut moves = 0;
+    options.starts.iter().for_each(|plan| _ = incumbent.offer(plan));
+    let (mut moves, mut work) = (0, 0.0);
     match Presolved::new(problem) {
         Some(presolved) if presolved.start <= problem.units => {
-            moves = search(presolved, &mut incumbent, options, halt);
+            (moves, work) = search(presolved, &mut incumbent, effort, options, halt);
         }
         decided => {
             decided.inspect(|_| _ = incumbent.offer(&problem.frozen));
@@ -93,12 +113,19 @@ pub fn solve(problem: &Problem, options: &Options, halt: &Halt, progress: &Progr
         _ if options.deadline.is_some() => "time_limit",
         _ => "effort",
     };
-    Found { lower_bound: incumbent.lower_bound(), sequence: incumbent.plan, stop_reason, moves }
+    Found {
+        lower_bound: incumbent.lower_bound(),
+        sequence: incumbent.plan,
+        stop_reason,
+        moves,
+        work,
+    }
 }
 
 /// The work grows faster than the free units up to a day's, and then by the square root.
-fn effort_for((free, units): (usize, usize), options: &Options) -> Effort {
+fn effort_for(problem: &Problem, options: &Options) -> Effort {
     use parameters::effort::{DAY_UNITS, DAY_WORK, DAYS, WIDE_UNITS, WIDE_WORK};
+    let (free, units) = (problem.units - problem.frozen.len(), problem.units);
     let days = free as f64 / DAY_UNITS;
     let usual = DAY_WORK * (days * days.sqrt()).min(days.sqrt()).clamp(DAYS.0, DAYS.1);
     let wide =
@@ -106,26 +133,39 @@ fn effort_for((free, units): (usize, usize), options: &Options) -> Effort {
     Effort::new(options.effort * usual, options.deadline).extensible_to(options.effort * wide)
 }
 
+/// Returns the moves that the local search tried, and the work done.
 fn search(
     mut presolved: Presolved,
     incumbent: &mut Incumbent,
+    mut effort: Effort,
     options: &Options,
     halt: &Halt,
-) -> u64 {
-    let problem_size = (presolved.free(), presolved.problem.units);
-    let mut effort = effort_for(problem_size, options);
-    let Some(start) = Start::new(&presolved, incumbent, halt) else {
+) -> (u64, f64) {
+    let Some((closed_forms, current)) = ClosedForms::new(&presolved, incumbent, halt) else {
         incumbent.raise(f64::INFINITY, 0.0);
-        return 0;
+        return (0, 0.0);
     };
+    // A plan that was brought along and breaks a few rules may be nearer than our own.
+    let problem = presolved.problem;
+    let keeps_runs = |plan: &&Vec<Model>| {
+        plan.starts_with(&problem.frozen) && problem.line.violations(plan).is_empty()
+    };
+    let brought = options.starts.iter().filter(|_| incumbent.plan.is_none());
+    let nearest = [&current]
+        .into_iter()
+        .chain(brought)
+        .filter(keeps_runs)
+        .min_by_key(|plan| problem.violations(plan).len());
+    let current = nearest.unwrap_or(&current).clone();
     if options.any_plan && incumbent.plan.is_some() {
-        return 0;
+        return (0, 0.0);
     }
     effort.spent += (300 * presolved.free()) as f64;
     if !halt.raised() && presolved.sharpen() {
         effort.spent += 15.0 * (presolved.problem.units * presolved.free()) as f64;
     }
-    let mut methods = Methods::new(&presolved, incumbent, start, effort, options, halt);
-    schedule::run(&mut methods);
-    methods.moves
+    let mut state =
+        State::new(&presolved, incumbent, (closed_forms, current), effort, options, halt);
+    portfolio::run(&mut state);
+    (state.moves, state.effort.spent)
 }

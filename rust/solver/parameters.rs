@@ -1,8 +1,9 @@
-//! Every number that steers the default solver. They decide how soon it finds a plan or a proof,
+//! The numbers that steer the default solver. They decide how soon it finds a plan or a proof,
 //! and none of them can make a plan break a rule or a bound untrue.
 //!
 //! Work is counted in units of about a nanosecond of one thread. A share is a fraction of the
-//! whole solve's work. The *scale* is the energy that a plan can influence, for each unit built.
+//! whole solve's work. Each method's estimates of its own work stand beside its code.
+//! The *scale* is the energy that a plan can influence, for each unit built.
 
 /// How much work a solve without a time limit does.
 pub mod effort {
@@ -33,8 +34,8 @@ pub mod turns {
     pub const LEAST_SCALE: f64 = 0.3;
     /// Beam search and local search share equally until together they have had this share.
     pub const TRIAL_SHARE: f64 = 0.12;
-    /// The same where most of the energy is out of the beam search's sight.
-    pub const BLIND_TRIAL_SHARE: f64 = 0.04;
+    /// The same where most of the energy is not in the table that guides the beam search.
+    pub const SHORT_TRIAL_SHARE: f64 = 0.04;
     /// After that, the beam search's part of their work: if it has done better, if it has done
     /// worse, and if a proof is within its reach.
     pub const BEAM_AHEAD: f64 = 0.7;
@@ -45,6 +46,17 @@ pub mod turns {
     pub const PROMISING_CLOSURE: f64 = 0.05;
     /// A proof is within reach of brute force if the logarithm of the number of states is less.
     pub const FEW_STATES: f64 = 15.0;
+}
+
+/// The merged problem.
+pub mod merged {
+    /// The share of its first turn, and the part of the remaining work that its last turn gets.
+    pub const FIRST_SHARE: f64 = 0.06;
+    pub const LAST_PART: f64 = 0.8;
+    /// There is a last turn if the rules that it leaves out added no more than this to the energy.
+    pub const MOST_LOSS: f64 = 0.1;
+    /// The most work on putting the options in order, for each unit of work in a turn.
+    pub const REPAIR_PART: f64 = 0.5;
 }
 
 /// The bounds that take no search.
@@ -67,8 +79,8 @@ pub mod lagrangian {
     /// The most that the search for multipliers gets, and the same if an assignment will follow.
     pub const SHARE: f64 = 0.45;
     pub const SHARE_BEFORE_ASSIGNMENT: f64 = 0.1;
-    /// The same where most of the energy is out of its sight.
-    pub const BLIND_SHARE: f64 = 0.05;
+    /// The same where most of the energy is not in its table.
+    pub const SHORT_SHARE: f64 = 0.05;
     /// A position outside a hard time window costs this many setups and usage weights.
     pub const HARD_WINDOW_COST: f64 = 1e3;
     /// The most that one stage gets, and the least and most evaluations in it.
@@ -140,8 +152,8 @@ pub mod local_search {
     /// The same for models, in scales, if there is this much work for each run.
     pub const MODEL_COOLING: (f64, f64) = (0.4, 0.06);
     pub const WORK_PER_HOT_RUN: f64 = 2e5;
-    /// After the beam search has done better, the first temperature is this much of the usual.
-    pub const GENTLE_HEAT: f64 = 0.3;
+    /// To keep the runs of another method's plan, the first temperature is this much of the usual.
+    pub const LOW_HEAT: f64 = 0.3;
     /// Terms whose temperatures are further apart than this are annealed in turn.
     pub const PRIORITY_RATIO: f64 = 8.0;
     /// The part of the work left that a priority gets: in one long try, or in each short one if it
@@ -243,6 +255,10 @@ pub mod lot_search {
     pub const LOOKS: usize = 12;
     /// A change is given up unless this gain in usage, in usual lots, would pay for its setups.
     pub const PLAUSIBLE_GAIN: f64 = 0.5;
+    /// A position late or outside a window first costs this many usual lots. After each epoch the
+    /// price rises by this factor if the plan was mostly later than the best, and otherwise falls.
+    pub const FIRST_PRICE: f64 = 0.03;
+    pub const PRICE_STEP: f64 = 1.3;
     /// Its part of a turn where the local search must follow it.
     pub const PART_BEFORE_UNITS: f64 = 0.25;
 }

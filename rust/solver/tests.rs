@@ -75,6 +75,7 @@ fn cases(seed: u64, small: usize, long: usize) -> impl Iterator<Item = (Problem,
             return (problem.clone(), optimum(&problem));
         }
         (problem.parts, problem.rules) = (None, Vec::new());
+        (problem.line.built, problem.line.excused) = (0, Vec::new());
         (problem.clone(), optimum_by_layers(&problem))
     })
 }
@@ -244,22 +245,46 @@ fn the_closed_forms_are_bounds_and_often_add_something() {
         let quantities = (0..2 * problem.models()).map(|_| 3.0 * random.below(2) as f64).collect();
         problem.parts =
             (case % 2 == 0).then(|| crate::model::Parts::new(quantities, 2.0, &problem.demand));
-        problem.rules.clear();
+        (problem.rules, problem.line.built, problem.line.excused) = (Vec::new(), 0, Vec::new());
         let applies = problem.usage_weight > 0.0 && problem.frozen.len() < problem.units;
         let Some(best) = applies.then(|| optimum_by_layers(&problem)).flatten() else { continue };
         let (presolved, progress) = (Presolved::new(&problem).unwrap(), Progress::default());
         let mut incumbent = Incumbent::new(&problem, &progress);
-        let mut start = Start::new(&presolved, &mut incumbent, &halt).unwrap();
+        let mut start = ClosedForms::new(&presolved, &mut incumbent, &halt).unwrap().0;
         let mut plain = start.least_base;
         if problem.parts.is_some() {
             plain = Residual::new(&presolved).fixed(&presolved) + start.least_setups;
         } else {
-            start.bound_by_rounding(&presolved, &mut incumbent, &halt);
+            start.raise_by_rounding(&presolved, &mut incumbent, &halt);
         }
         assert!(at_most(start.least_base, best), "{} {best} {problem:?}", start.least_base);
         gains[case % 2] += usize::from(start.least_base > 1.01 * plain);
     }
     assert!(gains.iter().all(|&count| count > 100), "{gains:?}");
+}
+
+#[test]
+fn the_merged_problem_bounds_the_whole_and_its_plans_expand() {
+    let (mut random, mut merges) = (Random::new(15), 0);
+    for case in 0..4000 {
+        let mut problem = random_problem(&mut random, 8, true);
+        let families = Vec::from_iter((0..problem.models() as Model).map(|model| model / 2));
+        if case % 2 == 0 {
+            problem.parts = Some(crate::model::Parts::of_families(&families, &problem.demand));
+        }
+        let (Some(best), Some(merged)) =
+            (optimum(&problem), presolve::merge::Merged::new(&problem))
+        else {
+            continue;
+        };
+        assert!(at_most(optimum(&merged.problem).unwrap(), best), "{problem:?}");
+        let plan = crate::testing::some_plan(&merged.problem).unwrap();
+        let whole = merged.expanded(&problem, &plan);
+        assert!(problem.is_met_by(&whole) && whole.starts_with(&problem.frozen));
+        assert!(whole.iter().map(|&model| merged.into[model as usize]).eq(plan));
+        merges += usize::from(merged.problem.models() < problem.models());
+    }
+    assert!(merges > 200);
 }
 
 #[test]

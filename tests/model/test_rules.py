@@ -11,9 +11,9 @@ import pytest
 import naive
 import rdsa
 from naive import random_problem
+from naive_days import random_day
 from rdsa import _core
 from rdsa.model import rules
-from rdsa.model.rules.rule import Numbering
 from rdsa.planning.line import SETTINGS
 
 API = (Path(__file__).parents[2] / "docs/api.md").read_text("utf-8")
@@ -22,7 +22,9 @@ API = (Path(__file__).parents[2] / "docs/api.md").read_text("utf-8")
 @pytest.fixture(scope="module")
 def problems():
     random = Random(5)
-    return [random_problem(random, units=6) for _ in range(300)]
+    return [random_problem(random, units=6) for _ in range(300)] + [
+        random_day(random) for _ in range(100)
+    ]
 
 
 def test_the_keywords_of_problem_are_the_rules():
@@ -34,15 +36,21 @@ def test_the_keywords_of_problem_are_the_rules():
 
 @pytest.mark.parametrize("keyword", rules.RULES)
 def test_a_rule_is_offered_and_documented(keyword):
-    assert {"setup_groups": "setup_by"}.get(keyword, keyword) in SETTINGS
+    settings = {"setup_groups": "setup_by", "pace": "takt", "orders": "due", "built": "frozen"}
+    assert settings.get(keyword, keyword) in SETTINGS
     assert f"{keyword}:" in rdsa.Problem.__doc__
     assert re.search(rf"^\|.*`{keyword}\b", API, re.MULTILINE)
 
 
-@pytest.mark.parametrize("keyword", rules.RULES)
+# These describe the orders or steer the search. test_orders.py has them.
+@pytest.mark.parametrize(
+    "keyword", sorted(rules.RULES.keys() - {"pace", "orders", "built", "priorities"})
+)
 def test_a_rule_reaches_the_score_the_files_and_the_fingerprint(keyword, problems, tmp_path):
     rule, random, matters = rules.RULES[keyword], Random(1), False
     for problem in (problem for problem in problems if rule in rules.in_force(problem)):
+        if problem.orders and keyword in ("due", "not_before"):
+            continue  # It follows from the orders.
         try:
             without = problem.replace(**{keyword: rule.default})
         except rdsa.InputError:
@@ -67,11 +75,7 @@ def test_lifting_every_rule_leaves_nothing_to_break(problems):
 
 
 def test_the_core_refuses_a_rule_that_it_does_not_know():
-    problem = rdsa.Problem([2, 1])
-    numbering = Numbering(["A", "B"], {"A": 2, "B": 1})
-    known = {
-        k: v for rule in rules.RULES.values() for k, v in rule.encode(problem, numbering).items()
-    }
+    known = rdsa.Problem([2, 1])._encoding._stated
     _core.Problem([2, 1], (1, 1, 0), known)
     with pytest.raises((ValueError, KeyError, TypeError), match="half_added"):
         _core.Problem([2, 1], (1, 1, 0), known | {"half_added": 1})

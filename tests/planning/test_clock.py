@@ -127,10 +127,10 @@ def test_a_shift_that_leaves_time_for_few_changeovers(cli, save):
     # 24 units take four hours, which leaves time for four changeovers. The most level has 15.
     plan = cli(f"solve {line}").json
     assert (plan["setups"], plan["finish"], plan["late"]) == (5, "10:40", [])
-    assert (plan["optimal"], plan["changeover_minutes"]) == (False, 40)
+    assert (plan["optimal"], plan["changeover_minutes"]) == (True, 40)
     assert cli(f"solve {line} --annealer rd-sa").json["setups"] <= 5
     assert [point["setups"] for point in cli(f"frontier {line}").json["plans"]][-1] == 5
-    assert "not proven" in cli(f"solve {line} --breaks 09:00-09:30", status=3).err
+    assert "(proven)" in cli(f"solve {line} --breaks 09:00-09:30", status=3).err
     error = cli(f"solve {line} --breaks 09:00-10:00", status=3).err
     assert "24 units are due by 10:40, and the line can build 22 by then" in error
     assert "--late-weight 100" in error
@@ -185,7 +185,7 @@ def test_what_a_due_time_means(cli, save, start, due, is_late):
         ("--not-before A=10:00", "there is no clock"),
         ("--not-before A=0", "must be at least 1"),
         ("--not-before Z=3", 'no column and no model "Z"'),
-        ("--not-before 30", "--not-before takes MODEL=POSITION"),
+        ("--not-before 30", "--not-before takes a column, MODEL=POSITION"),
         ("--breaks 09:00-09:15", "--breaks needs --takt"),
         ("--takt 60 --breaks 9-10", "--breaks takes times of day"),
         ("--takt 60 --breaks 06:00-18:00,18:00-06:00", "fill the whole day"),

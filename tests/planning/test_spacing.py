@@ -132,7 +132,7 @@ def test_a_rule_that_cannot_be_kept_says_how_to_price_it(cli):
 def test_an_option_that_varies_within_a_model_changes_neither_setups_nor_usage(cli):
     plain = cli("evaluate orders.csv --json").json
     spaced = cli("evaluate orders.csv --spacing sunroof=1/2@0,towbar=1/2@0 --json").json
-    assert spaced["sequence"][:2] == ["Van [with sunroof]", "Van [with sunroof, towbar]"]
+    assert spaced["sequence"][:2] == ["Van", "Van"]
     assert (spaced["setups"], spaced["usage"]) == (plain["setups"], pytest.approx(plain["usage"]))
 
 

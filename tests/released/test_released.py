@@ -104,7 +104,8 @@ def test_a_stored_annealer_opens_whole(release):
         ("0.2.0", TUNE),
         (
             "0.2.0",
-            "tune orders.csv --line line.toml --replicates 2 --confirm 3 --journal line.jsonl",
+            "tune orders.csv --line line.toml --changeover-unit '' "
+            "--replicates 2 --confirm 3 --journal line.jsonl",
         ),
     ],
 )

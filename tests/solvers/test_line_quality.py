@@ -16,7 +16,7 @@ def named(instances, name):
 def briefly(problem, effort, threads=2):
     """The energy, bound and sequence after a part of the default effort."""
     core = problem._encoding.core
-    sequence, bound, _, _ = _core.solve(core, effort, None, 0, threads, None, None)
+    sequence, bound, _, _ = _core.solve(core, effort, None, 0, threads, [], None)
     return core.score(sequence)[0], bound, sequence
 
 

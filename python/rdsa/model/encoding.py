@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rdsa import _core
 from rdsa.base.exact import common_step, exact
 from rdsa.model import rules
+from rdsa.model.kinds import Kinds
 from rdsa.model.results import Name
 from rdsa.model.rules.changeovers import cost_step
 from rdsa.model.rules.parts import usage_step
@@ -18,28 +21,45 @@ if TYPE_CHECKING:
 
 
 class Encoding:
-    """A problem as the core sees it. Models without demand, and their groups, are left out."""
+    """A problem as the core sees it. Models without demand, and their groups, are left out.
+
+    Attributes:
+        kinds: What the core takes for its models.
+        models: The model of each of those.
+        core: The problem to search.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.models = [model for model, units in problem.demand.items() if units]
-        self.index = {model: i for i, model in enumerate(self.models)}
-        self.group_units: dict[Name, int] = {}
-        for model in self.models:
-            group = problem.group_of(model)
-            self.group_units[group] = self.group_units.get(group, 0) + problem.demand[model]
-        numbering = Numbering(self.models, self.group_units)
-        encoded: dict[str, object] = {}
+        self.kinds = Kinds(problem)
+        self.models = [kind.model for kind in self.kinds.kinds]
+        self.group_units: dict[Name, int] = Counter()
+        for kind in self.kinds.kinds:
+            self.group_units[problem.group_of(kind.model)] += len(kind.rows)
+        numbering = Numbering(self.models, self.group_units, self.kinds)
+        self._stated: dict[str, object] = {}
         for rule in rules.RULES.values():
-            encoded |= rule.encode(problem, numbering)
+            self._stated |= rule.encode(problem, numbering)
+        searched = dict(self._stated)
+        for rule in rules.RULES.values():
+            searched |= rule.encode_for_search(problem, numbering, searched)
 
         # Any two plans differ by multiples of these, which lets a bound be rounded up.
         self.usage_step = usage_step(problem)
         self.cost_step = cost_step(problem)
-        self.price_step = common_step(map(exact, rules.prices(problem)))
+        late = exact(problem.late_weight or 0) * self.kinds.importance_step * bool(problem.due)
+        spaced = (exact(rule.weight or 0) for rule in self.kinds.spacing)
+        self.price_step = common_step([late, *spaced])
 
-        demand = [problem.demand[model] for model in self.models]
-        weights = self.weights(problem.setup_weight, problem.usage_weight)
-        self.core = _core.Problem(demand, weights, encoded)
+        self._demand = [len(kind.rows) for kind in self.kinds.kinds]
+        self._weights = self.weights(problem.setup_weight, problem.usage_weight)
+        self.core = _core.Problem(self._demand, self._weights, searched)
+        if searched == self._stated:
+            vars(self).update(as_stated=self.core)
+
+    @cached_property
+    def as_stated(self) -> _core.Problem:
+        """The problem that excuses nothing, and has no limit that only stands for another."""
+        return _core.Problem(self._demand, self._weights, self._stated)
 
     def weights(self, setup: float, usage: float) -> tuple[float, float, float]:
         """Return the two weights, and the step between the energies that they give."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from functools import partial
 from itertools import count, product
 from string import ascii_uppercase
@@ -15,7 +15,10 @@ from rdsa.base.errors import InputError, concerning
 from rdsa.base.limits import MAX_MODELS, MAX_UNITS
 from rdsa.model import rules
 from rdsa.model.encoding import Encoding
-from rdsa.model.results import Excess, Name, Score
+from rdsa.model.orders import Order, Pace, assign
+from rdsa.model.results import Excess, Name, Score, Violation
+from rdsa.model.rules.due import implied_due, lateness
+from rdsa.model.rules.not_before import implied_not_before
 from rdsa.model.rules.rule import Matrix
 from rdsa.model.rules.run_length import RunLimit
 from rdsa.model.rules.spacing import Spacing, excess_places
@@ -57,6 +60,15 @@ class Problem:
         late_weight: Energy for each position by which a unit is late. None forbids lateness.
         not_before: ``{model: position}``. No unit of the model comes earlier.
         carry_run: Whether ``previous`` counts toward the length of a run that the plan continues.
+        orders: The Orders behind the demand, which may differ in options, times and importance.
+            ``due`` and ``not_before`` then follow from them, and cannot be given.
+        pace: The takt, and how long changeovers take. Orders with times need it.
+        built: The index of each frozen unit's order, if those units are built already. A rule that
+            they break by themselves then blocks no plan.
+        finish_by: The seconds of working time within which all must be built.
+        stay_within: How far a unit may be from its order's ``planned`` position.
+        priorities: Aims in their order of rank: ``setups``, ``usage``, ``lateness`` or a priced
+            spacing rule. A mapping gives an aim several spacing rules.
         name: What reports call the problem.
 
     Raises:
@@ -79,6 +91,12 @@ class Problem:
     late_weight: float | None
     not_before: Mapping[Name, int] | None
     carry_run: bool
+    orders: tuple[Order, ...]
+    pace: Pace | None
+    built: tuple[int, ...]
+    finish_by: float | None
+    stay_within: int | None
+    priorities: Mapping[str, tuple[str, ...]] | None
     name: str | None
     models: tuple[Name, ...]
     units: int
@@ -104,6 +122,12 @@ class Problem:
         late_weight: float | None = None,
         not_before: Mapping[Name, int] | None = None,
         carry_run: bool = True,
+        orders: Iterable[Order] | None = (),
+        pace: Pace | None = None,
+        built: Iterable[int] | None = (),
+        finish_by: float | None = None,
+        stay_within: int | None = None,
+        priorities: Iterable[str] | Mapping[str, Iterable[str]] | None = None,
         name: str | None = None,
     ) -> None:
         arguments = dict(locals())
@@ -120,6 +144,10 @@ class Problem:
                 continue
             with concerning(keyword):
                 self._set(**{keyword: rule.check(given, self)})
+        if self.orders:
+            if self.due or self.not_before:
+                raise InputError("with orders, give due and not_before in each Order")
+            vars(self).update(due=implied_due(self), not_before=implied_not_before(self))
         if not (
             self.setup_weight or self.usage_weight or rules.prices(self) or rules.restricts(self)
         ):
@@ -192,30 +220,59 @@ class Problem:
         if wrong:
             more = f", and {len(wrong) - 5} more models differ" if len(wrong) > 5 else ""
             raise InputError(f"the sequence has {', '.join(wrong[:5])}{more}")
-        numbered = [self._encoding.index[model] for model in models]
-        return Score(**self._scored(numbered), violations=rules.find_violations(self, models))
+        return self._arranged(assign(self, self._encoding.kinds.orders, models))
 
-    def _scored(self, numbered: list[int]) -> dict[str, Any]:
+    def _arranged(self, rows: Sequence[int]) -> Score:
+        """Score the orders in the very places given."""
+        encoding = self._encoding
+        numbered = encoding.kinds.numbered(rows)
+        is_begun = tuple(rows[: len(self.built)]) == self.built
+        fields = self._scored(numbered, rows, is_begun)
+        if self.late_weight and self.due:
+            # The core gives the orders of one kind their best places, which may not be these.
+            least = encoding.core.amounts(numbered).get("timing", [0])[0]
+            fields["energy"] += self.late_weight * (
+                fields["lateness"] - float(least * encoding.kinds.importance_step)
+            )
+        return Score(**fields, violations=tuple(rules.find_violations(self, rows)[0]))
+
+    def _scored(
+        self, numbered: list[int], rows: Sequence[int] | None = None, is_begun: bool = True
+    ) -> dict[str, Any]:
         """Return the fields of a Score for a sequence in the core's numbering."""
-        energy, usage, setups, setup_cost = self._encoding.core.score(numbered)
+        encoding = self._encoding
+        core = encoding.core if is_begun else encoding.as_stated
+        energy, usage, setups, setup_cost = core.score(numbered)
+        if rows is None:
+            rows = encoding.kinds.rows(numbered) if self.orders or self.due else ()
         return {
             "problem": self,
-            "sequence": list(map(self._encoding.models.__getitem__, numbered)),
+            "sequence": list(map(encoding.models.__getitem__, numbered)),
             "energy": energy,
             "usage": usage,
             "setups": setups,
             "setup_cost": setup_cost,
-            "lateness": self._encoding.core.amounts(numbered)["due"][0] if self.due else 0,
+            "lateness": lateness(self, rows) if self.due else 0,
+            "order_rows": tuple(rows) if self.orders else (),
         }
 
-    def _excess(self, models: Iterable[Name]) -> dict[str, int]:
-        if not self.spacing:
-            return {}
-        excess = self._encoding.core.amounts([self._encoding.index[m] for m in models])["spacing"]
-        return {rule.name: units for rule, units in zip(self.spacing, excess, strict=True)}
+    def _rows(self, score: Score) -> Sequence[int]:
+        """Return the index of each position's order."""
+        return score.order_rows or assign(self, self._encoding.kinds.orders, score.sequence)
 
-    def _excess_places(self, models: list[Name]) -> list[Excess]:
-        return sorted(excess_places(self, models), key=lambda place: place.position)
+    def _excess(self, score: Score) -> dict[str, int]:
+        excess, encoding = {rule.name: 0 for rule in self.spacing}, self._encoding
+        if names := [rule.name for rule in encoding.kinds.spacing]:
+            amounts = encoding.as_stated.amounts(encoding.kinds.numbered(self._rows(score)))
+            excess.update(zip(names, amounts["spacing"], strict=True))
+        return excess
+
+    def _excess_places(self, score: Score) -> list[Excess]:
+        places = excess_places(self, self._rows(score)) if self.spacing else ()
+        return sorted(places, key=lambda place: place.position)
+
+    def _excused(self, score: Score) -> tuple[Violation, ...]:
+        return tuple(rules.find_violations(self, self._rows(score))[1]) if self.built else ()
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a Problem cannot be changed; use replace({name}=...)")

@@ -89,7 +89,8 @@ class Score:
         setups: The number of setups.
         setup_cost: The sum of their costs.
         violations: The places where a hard rule is broken.
-        lateness: The positions by which units are late, in all.
+        lateness: The positions by which units are late, in all, each times its importance.
+        order_rows: The index of each position's order, if the problem has ``orders``.
     """
 
     problem: Problem
@@ -99,12 +100,18 @@ class Score:
     setups: int
     setup_cost: float
     violations: tuple[Violation, ...] = ()
-    lateness: int = 0
+    lateness: float = 0
+    order_rows: tuple[int, ...] = ()
 
     @cached_property
     def spacing(self) -> dict[str, int]:
         """Each spacing rule's excess, by its name."""
-        return self.problem._excess(self.sequence)
+        return self.problem._excess(self)
+
+    @cached_property
+    def excused(self) -> tuple[Violation, ...]:
+        """The hard rules that the problem's ``built`` units broke. They do not count against it."""
+        return self.problem._excused(self)
 
     def excess_places(self) -> list[Excess]:
         """List the units that take a window over a priced spacing rule's limit.
@@ -112,7 +119,7 @@ class Score:
         Returns:
             The places, by position. Those of hard rules are among the ``violations``.
         """
-        return self.problem._excess_places(self.sequence)
+        return self.problem._excess_places(self)
 
     @property
     def feasible(self) -> bool:
@@ -164,12 +171,16 @@ class Plan(Score):
 
     ``optimal`` is true only with a proof. ``stop_reason`` is ``optimal``, ``effort`` (the fixed
     amount of work was done), ``time_limit`` or ``interrupted``.
+
+    With ``priorities``, ``aims`` says how good the plan is in each. ``optimal`` then means that no
+    plan ranks before it, and the bound is on the energy of the plan that ranks first.
     """
 
     lower_bound: float
     optimal: bool
     stop_reason: str
     seconds: float = field(compare=False)
+    aims: tuple[Aim, ...] = ()
 
     @property
     def gap(self) -> float:

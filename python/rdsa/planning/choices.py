@@ -23,6 +23,7 @@ from rdsa.planning.job import Job
 from rdsa.planning.jobs import AS_GIVEN
 from rdsa.planning.line import Line
 from rdsa.planning.schedule import Schedule
+from rdsa.solvers.ranking import ranks
 from rdsa.solvers.solver import solve
 
 # Seconds for each end of the curve, and for each plan on it, with more for each unit.
@@ -91,9 +92,6 @@ class Choices:
         elif (line.setup_weight, line.usage_weight, line.priorities) == (None, None, None):
             # Whoever caps the setups has chosen already, and wants the most level plan there.
             job = self._weighted(self._balanced() if line.max_setups is None else 0.0)
-        if job.changeover_unit and job.deadlines.has_times:
-            # Times that changeovers shift take several searches, and the early ones show no plan.
-            self._glance(job, check)
         with suppress(*([NoPlanError] if self.found else [])):
             self._search(0, job, check, time_limit, is_rough=False)
 
@@ -229,7 +227,9 @@ def balanced_weight(problem: Problem) -> float:
     Returns:
         The weight of a setup, where usage variation weighs 1.
     """
-    plain = problem.replace(spacing=(), due=None, late_weight=None, max_setups=None)
+    plain = problem.replace(
+        spacing=(), due=None, max_setups=None, orders=None, built=None, finish_by=None
+    )
     try:
         fewest, level = (
             solve(plain.replace(setup_weight=w, usage_weight=1 - w), time_limit=_END_SECONDS)
@@ -271,13 +271,13 @@ def _better(held: Schedule, new: Schedule) -> Schedule:
     """Return the better of two plans for one job, with the better of their bounds."""
     old, score = held.score, new.score
     # What a search shows on its way has no bound, and is never better than its result.
-    if not isinstance(old, Plan) or score.energy < old.energy:
+    if not isinstance(old, Plan) or ranks(score) < ranks(old):
         return new
     if not isinstance(score, Plan) or score.lower_bound <= old.lower_bound:
         return held
-    if score.energy == old.energy:
+    if ranks(score) == ranks(old):
         return new
-    return replace(held, score=replace(old, lower_bound=min(score.lower_bound, old.energy)))
+    return replace(held, score=replace(old, lower_bound=score.lower_bound))
 
 
 def _aims(choice: Choice) -> tuple[float, ...]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -12,8 +11,8 @@ from functools import cached_property
 from itertools import accumulate
 
 from rdsa.base.errors import InputError
-from rdsa.base.limits import MAX_POSITION
 from rdsa.base.wording import counted, figure
+from rdsa.model.orders import TICKS, Pace, timetable
 from rdsa.model.results import Score
 from rdsa.tables.cells import quoted, split_list
 
@@ -23,7 +22,6 @@ _DAY = 86_400
 _LONGEST_TAKT = 30 * _DAY
 _NO_DATE = date(2000, 1, 1)
 _BREAK = re.compile(r"(\d\d?):([0-5]\d) *[-–~] *(\d\d?):([0-5]\d)")
-_POSITIONS = range(1, MAX_POSITION)
 
 
 @dataclass(frozen=True)
@@ -33,12 +31,13 @@ class Clock:
     "Work" is a number of seconds since ``start``, without the breaks.
 
     Attributes:
-        takt: The seconds that a unit takes.
+        takt: The seconds that a unit takes, or the least that any does.
         start: When the line starts. Its date means nothing unless the clock is ``dated``.
         dated: Whether the start was given with a date.
         breaks: When the line stands every day, in seconds from midnight. They do not overlap.
         changeover_unit: The seconds that each unit of a changeover's cost takes.
         delays: For each position, the seconds of all the changeovers before its unit.
+        built: If the units differ in takt: for each position from 0, the takts up to there.
     """
 
     takt: float
@@ -47,6 +46,7 @@ class Clock:
     breaks: tuple[tuple[int, int], ...] = ()
     changeover_unit: float = 0
     delays: Sequence[float] = ()
+    built: Sequence[float] = ()
 
     @classmethod
     def of(
@@ -71,21 +71,22 @@ class Clock:
         if not isinstance(moment, datetime):
             parts = (_NO_DATE, moment) if isinstance(moment, time) else (moment, time())
             moment = datetime.combine(*parts)
-        return cls(_takt(str(takt).strip()), moment, dated, _breaks(breaks or ()), changeover_unit)
+        return cls(
+            parse_takt(str(takt).strip()), moment, dated, _breaks(breaks or ()), changeover_unit
+        )
 
     def following(self, score: Score) -> Clock:
-        """Return the clock that stops for the changeovers of this sequence."""
-        if not self.changeover_unit:
+        """Return the clock that has this sequence's takts, and stops for its changeovers."""
+        problem = score.problem
+        orders = problem._encoding.kinds.orders
+        has_takts = any(order.takt not in (None, self.takt) for order in orders)
+        if not (self.changeover_unit or has_takts):
             return self
-        problem, stops = score.problem, [0.0] * len(score.sequence)
-        last = problem.previous[-1:]
-        for run in score.runs():
-            if last and last[0] != run.group:
-                cost = problem.changeovers[last[0]][run.group] if problem.changeovers else 1
-                # A forbidden change has no duration.
-                stops[run.start - 1] = cost * self.changeover_unit if cost < math.inf else 0
-            last = (run.group,)
-        return replace(self, delays=tuple(accumulate(stops)))
+        pace = Pace(self.takt, self.changeover_unit)
+        starts, ends = timetable(problem, pace, (orders[row] for row in problem._rows(score)))
+        built = [0, *accumulate(end - start for start, end in zip(starts, ends, strict=True))]
+        delays = tuple((start - work) / TICKS for start, work in zip(starts, built, strict=False))
+        return replace(self, delays=delays, built=[t / TICKS for t in built] if has_takts else ())
 
     def at(self, position: int) -> datetime:
         """When the unit at a position, counted from 1, starts. Rounding does not add up."""
@@ -95,16 +96,9 @@ class Clock:
         """When the unit at a position is built."""
         return self._moment(self._work(position, 1), is_end=True)
 
-    def last_built_by(self, moment: datetime) -> int:
-        """The last position whose unit is built by then. Before the start, it counts down."""
-        if (work := self._work_until(moment)) < 0:
-            return max(math.floor(work / self.takt), -MAX_POSITION)
-        return bisect_right(_POSITIONS, work, key=lambda position: self._work(position, 1))
-
-    def first_starting_from(self, moment: datetime) -> int:
-        """The first position whose unit starts then or later."""
-        work = self._work_until(moment)
-        return 1 + bisect_left(_POSITIONS, work, key=lambda position: self._work(position, 0))
+    def work_until(self, moment: datetime) -> float:
+        """The work that is done by a moment. Before the start, it counts down."""
+        return self._open_until(moment) - self._open_before_start
 
     def day(self, position: int) -> int:
         """The day on which a unit starts, counted from 1."""
@@ -130,6 +124,7 @@ class Clock:
         """Describe the clock of a plan with so many units."""
         day = f"{self.start:%Y-%m-%d} " if self.dated else ""
         takt = f"{figure(self.takt)} s" if self.takt % 60 else f"{figure(self.takt / 60)} min"
+        takt += " or more" if self.built else ""
         text = f"a unit every {takt}, the first at {day}{self.short(1)} "
         text += f"and the last at {self.short(units)}"
         stops = {
@@ -141,7 +136,8 @@ class Clock:
 
     @cached_property
     def _has_seconds(self) -> bool:
-        return bool(self.takt % 60 or self.start.second or any(round(d) % 60 for d in self.delays))
+        times = (*self.delays, *self.built)
+        return bool(self.takt % 60 or self.start.second or any(round(t) % 60 for t in times))
 
     @cached_property
     def _midnight(self) -> datetime:
@@ -157,16 +153,15 @@ class Clock:
 
     def _work(self, position: int, takts: int) -> int:
         delay = self.delays[min(position, len(self.delays)) - 1] if self.delays else 0
-        return round((position - 1 + takts) * self.takt + delay)
+        units = position - 1 + takts
+        work = self.built[units] if self.built else units * round(self.takt, 6)
+        return math.floor(round(work + delay, 6) + 0.5)
 
     def _open_until(self, moment: datetime) -> float:
         """The seconds outside breaks, from the first day's midnight to a moment."""
         days, seconds = divmod((moment - self._midnight).total_seconds(), _DAY)
         stood = sum(min(seconds, end) - begin for begin, end in self.breaks if begin < seconds)
         return days * self._open_each_day + seconds - stood
-
-    def _work_until(self, moment: datetime) -> float:
-        return self._open_until(moment) - self._open_before_start
 
     def _moment(self, work: int, is_end: bool) -> datetime:
         """When some work is done. At a break, an end comes before it, and a start after it."""
@@ -225,7 +220,8 @@ def _seconds(text: str) -> float:
     return 0
 
 
-def _takt(text: str) -> float:
+def parse_takt(text: str) -> float:
+    """Read the seconds in 90, 1.5min or 1:30. Raises InputError."""
     if not 0 < (seconds := _seconds(text)) <= _LONGEST_TAKT:
         raise InputError(
             "`takt` must be a time above 0 and up to 30 days, such as 90 (seconds), 1.5min or "

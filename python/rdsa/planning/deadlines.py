@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import cache
 from typing import Any, TypeAlias
 
 from rdsa.base import checks
 from rdsa.base.errors import InputError, concerning
 from rdsa.base.limits import MAX_POSITION
-from rdsa.model.problem import Problem
 from rdsa.planning.clock import Clock
 from rdsa.planning.line import Line
-from rdsa.planning.options import models_named
+from rdsa.planning.options import Rows
+from rdsa.planning.plans import has_columns
 from rdsa.tables import columns
 from rdsa.tables.cells import notify, quoted, split_list
 from rdsa.tables.kinds.orders import Orders
-from rdsa.tables.parsing.dates import DATE_ORDERS, DateOrder, Moment, date_orders, moment_of
+from rdsa.tables.parsing.dates import DATE_ORDERS, DateOrder, date_orders, moment_of
 from rdsa.tables.parsing.numbers import readings
 
 # A position, or a time of the clock.
@@ -29,104 +28,51 @@ _BLANK = ("", "-")
 
 @dataclass(frozen=True)
 class Deadlines:
-    """The limits on single units as they were given, before times are turned into positions.
+    """The limits in time as they were given, before they are turned into working time.
 
     Attributes:
         due: By when each row of the orders is to be built. It is empty if none is due.
-        earliest: When the first unit of a model may start.
+        release: When each row may start, at the earliest. It is empty if none is held.
+        finish_by: By when the whole plan is to be built.
     """
 
     due: Sequence[Deadline | None] = ()
-    earliest: Mapping[Hashable, Sequence[Deadline]] = field(default_factory=dict)
-
-    @property
-    def has_times(self) -> bool:
-        """Whether any limit is a time."""
-        limits = [*self.due, *(limit for own in self.earliest.values() for limit in own)]
-        return any(isinstance(limit, datetime) for limit in limits)
-
-    def urgency(self, clock: Clock | None) -> list[int] | None:
-        """List the rows from the first that is due to those that never are."""
-        if not self.due:
-            return None
-        positions = due_positions(self.due, clock)
-
-        def key(row: int) -> tuple[bool, int, datetime]:
-            due = self.due[row]
-            moment = due if isinstance(due, datetime) else datetime.min
-            return due is None, positions[row] or 0, moment
-
-        return sorted(range(len(self.due)), key=key)
-
-    def due_by_model(
-        self, orders: Orders | None, pinned: Sequence[int], clock: Clock | None
-    ) -> dict[Hashable, list[int]]:
-        """Return Problem's ``due`` under this clock. ``pinned`` are the frozen orders' rows."""
-        if not self.due or orders is None:
-            return {}
-        positions, left = due_positions(self.due, clock), list(orders.quantities)
-        due: dict[Hashable, list[int]] = {}
-        for model, end in zip(orders.models, positions, strict=True):
-            if end is not None:
-                due[model] = []
-        # A frozen order is due where it stands, at the latest. Otherwise it would be taken to
-        # meet the due position of another order of its model.
-        for position, row in enumerate(pinned, 1):
-            left[row] -= 1
-            if (model := orders.models[row]) in due:
-                end = positions[row]
-                due[model].append(position if end is None else min(end, position))
-        for model, end, units in zip(orders.models, positions, left, strict=True):
-            if end is not None:
-                due[model] += [end] * units
-        return {model: sorted(own) for model, own in due.items() if own}
-
-    def earliest_by_model(self, clock: Clock | None) -> dict[Hashable, int]:
-        """Return Problem's ``not_before`` under this clock."""
-        return {
-            model: max(first_position(limit, clock) for limit in limits)
-            for model, limits in self.earliest.items()
-        }
+    release: Sequence[Sequence[Deadline]] = ()
+    finish_by: datetime | None = None
 
 
-def due_positions(limits: Sequence[Deadline | None], clock: Clock | None) -> list[int | None]:
-    """Turn each time into the last position that is built by then."""
-    if clock is None:
-        return [limit if isinstance(limit, int) else None for limit in limits]
-    position = cache(clock.last_built_by)
-    return [position(limit) if isinstance(limit, datetime) else limit for limit in limits]
+def read_deadlines(line: Line, rows: Rows, clock: Clock | None) -> Deadlines:
+    """Read a line's due column, its earliest positions or times, and its finish.
 
-
-def first_position(limit: Deadline, clock: Clock | None) -> int:
-    """Turn a time into the first position that starts then or later."""
-    if isinstance(limit, int):
-        return limit
-    assert clock is not None
-    return clock.first_starting_from(limit)
-
-
-def read_deadlines(
-    line: Line, problem: Problem, orders: Orders | None, clock: Clock | None
-) -> Deadlines:
-    """Read a line's due column and its earliest positions. Raises InputError."""
-    if line.late_weight is not None and line.due is None and problem.due is None:
+    Raises:
+        InputError: One of them is wrong, or a time has no clock to go by.
+    """
+    orders, units = rows.orders, rows.problem.units
+    if line.late_weight is not None and line.due is None and rows.problem.due is None:
         notify("lateness has a weight, but no order is due. Name their column with `due`")
     with concerning("due"):
-        due = _read_due(line.due, orders, clock) if line.due is not None and orders else ()
+        due = _read_column(line.due, "due", orders, clock) if line.due and orders else ()
     with concerning("not_before"):
-        return Deadlines(
-            due, _read_earliest(split_earliest(line.not_before), problem, orders, clock)
-        )
+        release = _read_releases(line, rows, clock)
+    finish_by = None
+    if line.finish_by is not None:
+        place = f"`finish_by` {quoted(line.finish_by)}"
+        if (moment := _moment(str(line.finish_by), DATE_ORDERS, place)) is None:
+            raise InputError(f"{place} is not a time, such as 14:30 or 2025-03-31 14:30")
+        finish_by = _on_the_clock(moment, clock, units, place, ends_day=True)
+    return Deadlines(due, release, finish_by)
 
 
-def _read_due(name: str, orders: Orders, clock: Clock | None) -> list[Deadline | None]:
-    """Read a column of due positions or times. A date without a time means the end of that day.
+def _read_column(
+    name: str, keyword: str, orders: Orders, clock: Clock | None
+) -> list[Deadline | None]:
+    """Read a column of positions or times. As a due time, a date means the end of that day.
 
     Raises:
         InputError: There is no such column, a cell is wrong, or a time has no clock to go by.
     """
     table, units = orders.table, len(orders.unit_rows)
-    column = columns.find(table, name, "`due`")
+    column = columns.find(table, name, f"`{keyword}`")
     cells = table.cells(column)
     table.check_formulas(column)
     date_order = date_orders(cells)
@@ -138,12 +84,12 @@ def _read_due(name: str, orders: Orders, clock: Clock | None) -> list[Deadline |
         if (moment := _moment(cell, date_order, place)) is not None:
             if isinstance(moment, datetime) and moment.time() == time() and ":" not in cell:
                 moment = moment.date()
-            meant[cell] = _on_the_clock(moment, clock, units, place, ends_day=True)
+            meant[cell] = _on_the_clock(moment, clock, units, place, ends_day=keyword == "due")
         else:
             meant[cell] = _position(cell, place, -MAX_POSITION)
     given = [limit for limit in meant.values() if limit is not None]
     if not given:
-        notify(f"{table.source}: {quoted(table.columns[column])} is empty, so no order is due")
+        notify(f"{table.source}: {quoted(table.columns[column])} is empty, so it limits no order")
     elif all(isinstance(limit, int) and limit > units for limit in given):
         notify(
             f"{table.source}: the numbers in {quoted(table.columns[column])} are read as "
@@ -153,46 +99,54 @@ def _read_due(name: str, orders: Orders, clock: Clock | None) -> list[Deadline |
 
 
 def split_earliest(given: str | Sequence[str] | Mapping[str, Any] | None) -> list[tuple[str, Any]]:
-    """List the names in Van=30,Coupe=10:00, each with its value."""
+    """List the names in Van=30,Coupe=10:00, each with its value. A column's is None."""
     if isinstance(given, Mapping):
         return [(str(name), value) for name, value in given.items()]
     pairs = []
     for item in split_list(given) if isinstance(given, str) else map(str, given or ()):
         name, _, value = (part.strip() for part in item.rpartition("="))
-        if not name:
-            raise InputError(
-                f"`not_before` takes MODEL=POSITION or MODEL=TIME, as in Van=30 or Van=10:00, "
-                f"not {quoted(item)}"
-            )
-        pairs.append((name, value))
+        if not name and "=" in item:
+            raise _misspelt(item)
+        pairs.append((name, value) if name else (value, None))
     return pairs
 
 
-def _read_earliest(
-    pairs: Sequence[tuple[str, Any]], problem: Problem, orders: Orders | None, clock: Clock | None
-) -> dict[Hashable, list[Deadline]]:
-    """Look up the names of ``split_earliest``, and read their positions or times."""
-    earliest: dict[Hashable, list[Deadline]] = {}
+def _misspelt(item: str) -> InputError:
+    return InputError(
+        "`not_before` takes a column, MODEL=POSITION or MODEL=TIME, as in Van=30 or Van=10:00, "
+        f"not {quoted(item)}"
+    )
+
+
+def _read_releases(line: Line, rows: Rows, clock: Clock | None) -> list[list[Deadline]]:
+    pairs, orders = split_earliest(line.not_before), rows.orders
+    found: list[list[Deadline]] = [[] for _ in rows.models] if pairs else []
     for name, value in pairs:
-        place = f"`not_before` {quoted(f'{name}={value}')}"
-        text = str(value)
-        if (moment := _moment(text, DATE_ORDERS, place)) is None:
-            limit: Deadline = _position(text, place, 1)
+        place, limits = f"`not_before` {quoted(f'{name}={value}')}", list[Deadline | None]()
+        if value is None:
+            if orders is None or not has_columns(orders.table, [name]):
+                raise _misspelt(name)
+            limits = _read_column(name, "not_before", orders, clock)
+        elif (moment := _moment(str(value), DATE_ORDERS, place)) is None:
+            position = _position(str(value), place, 1)
+            limits = [position if is_named else None for is_named in rows.named(name, place)]
         else:
-            limit = _on_the_clock(moment, clock, problem.units, place, ends_day=False)
-        for model in models_named(name, problem, orders, place):
-            earliest.setdefault(model, []).append(limit)
-    return earliest
+            start = _on_the_clock(moment, clock, rows.problem.units, place, ends_day=False)
+            limits = [start if is_named else None for is_named in rows.named(name, place)]
+        for own, limit in zip(found, limits, strict=False):
+            own += [] if limit is None else [limit]
+    return found
 
 
-def _moment(cell: str, orders: Sequence[DateOrder], place: str) -> Moment | None:
+def _moment(cell: str, orders: Sequence[DateOrder], place: str) -> date | time | None:
     """Read a date or a time, under the orders of day and month that its column allows."""
     if cell == "24:00":
         return time()
     found = {moment_of(cell, order) for order in orders}
     if len(found) > 1:
         raise InputError(f"{place} could be either of two dates. Write it as 2025-03-31 14:30")
-    return found.pop()
+    moment = found.pop()
+    return None if isinstance(moment, timedelta) else moment
 
 
 def _position(text: str, place: str, least: int) -> int:
@@ -206,7 +160,7 @@ def _position(text: str, place: str, least: int) -> int:
 
 
 def _on_the_clock(
-    moment: Moment, clock: Clock | None, units: int, place: str, ends_day: bool
+    moment: date | time, clock: Clock | None, units: int, place: str, ends_day: bool
 ) -> datetime:
     if clock is None:
         raise InputError(

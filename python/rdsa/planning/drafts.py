@@ -10,7 +10,6 @@ from rdsa.planning.job import Job
 from rdsa.planning.jobs import job_for
 from rdsa.planning.reading import with_spacing_read
 from rdsa.planning.schedule import Schedule
-from rdsa.planning.variants import unsplit
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,9 @@ class Draft:
         if not 0 <= count <= job.problem.units:
             raise InputError(f"the plan has only {counted(job.problem.units, 'unit')}")
         if count < len(job.problem.frozen):
-            problem = job.problem.replace(frozen=job.problem.frozen[:count])
+            problem = job.problem.replace(
+                frozen=job.problem.frozen[:count], built=job.problem.built[:count]
+            )
             line = job.line.replace(frozen_units=count)
             job = replace(job, problem=problem, line=line, pinned=job.pinned[:count])
         return Draft(job, self.schedule, count)
@@ -91,5 +92,5 @@ class Draft:
             return job
         line = job.line.replace(frozen=self.schedule, frozen_units=self.frozen)
         # If the job's file left the frozen units out, its orders have had them added.
-        whole, orders = with_spacing_read(line.replace(remaining=False)), unsplit(job.orders)
+        whole, orders = with_spacing_read(line.replace(remaining=False)), job.orders
         return replace(job_for(orders, whole, orders.unfiltered), line=line, notes=job.notes)

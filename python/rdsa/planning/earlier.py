@@ -11,10 +11,12 @@ from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
 from rdsa.model.problem import Problem
 from rdsa.planning import replanning
+from rdsa.planning.changes import Earlier
 from rdsa.planning.line import Line
 from rdsa.planning.lists import names_a_file, parse_names
 from rdsa.planning.plans import plan_in
 from rdsa.planning.reading import plan_of, table_of
+from rdsa.planning.schedule import order_names
 from rdsa.tables.cells import listed, notify
 from rdsa.tables.kinds.orders import Orders
 from rdsa.tables.table import Table
@@ -33,12 +35,16 @@ class Before(NamedTuple):
 
 
 class Beginning(NamedTuple):
-    """The whole demand, the models that it must begin with, the rows of those, and their plan."""
+    """The whole demand, the models that it must begin with, the rows of those, and their plan.
+
+    ``earlier`` is the whole of that plan, where its orders can be told.
+    """
 
     demand: Orders | Problem
     models: Sequence[Hashable] = ()
     rows: Sequence[int] = ()
     plan: Orders | None = None
+    earlier: Earlier | None = None
 
 
 def built_before(
@@ -78,7 +84,8 @@ def freeze(line: Line, demand: Orders | Problem) -> Beginning:
         if isinstance(demand, Problem) or not demand.is_list:
             raise InputError("`frozen_units` needs a plan as `frozen`, or an order list as demand")
         count = _frozen_count(line, len(demand.unit_rows), demand.table.source)
-        return Beginning(demand, demand.sequence[:count], demand.unit_rows[:count])
+        earlier = Earlier(demand.unit_rows, ()) if line.stay_within is not None else None
+        return Beginning(demand, demand.sequence[:count], demand.unit_rows[:count], None, earlier)
     if (models := _listed(line.frozen, "`frozen`", demand.demand)) is None:
         plan = plan_of(table_of(line.frozen, line, main=False), line, main=False)
         models = plan.sequence
@@ -103,7 +110,12 @@ def freeze(line: Line, demand: Orders | Problem) -> Beginning:
         ) from None
     if plan and line.frozen_units is None and count == len(demand.unit_rows):
         notify("every unit is frozen. To freeze just the first N, add `frozen_units=N`")
-    return Beginning(demand, frozen, rows, read)
+    if read is None:
+        return Beginning(demand, frozen, rows or replanning.first_rows(demand, frozen))
+    found = replanning.recognise(demand, read, len(read.unit_rows), line.identity, rows)
+    names = [name or model for name, model in zip(order_names(read), read.models, strict=True)]
+    earlier = Earlier(found, [names[row] for row in read.unit_rows])
+    return Beginning(demand, frozen, rows, read, earlier)
 
 
 def _listed(value: object, what: str, known: Collection[Hashable]) -> Sequence[Hashable] | None:

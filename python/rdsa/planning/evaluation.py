@@ -16,7 +16,6 @@ from rdsa.planning.jobs import job_for
 from rdsa.planning.line import Line
 from rdsa.planning.reading import orders_of, plan_of, table_of, with_spacing_read
 from rdsa.planning.schedule import Schedule
-from rdsa.planning.variants import unsplit
 from rdsa.tables import columns
 from rdsa.tables.cells import notify, quoted
 from rdsa.tables.kinds.orders import Orders
@@ -85,7 +84,7 @@ def _beside(plan: Source, demand: Source, line: Line) -> Schedule:
     job = job_for(orders_of(demanded, line), line, demanded)
     built = plan_of(planned, line, main=False)
     assert job.orders is not None
-    ordered = unsplit(job.orders)
+    ordered = job.orders
     _check_demand(Problem(ordered.demand), built)
     schedule = job.arrange(replanning.pin(ordered, built, len(built.unit_rows), line.identity))
     _note_other_energy(planned, schedule)

@@ -5,27 +5,26 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from time import perf_counter
 from typing import Any
 
-from rdsa.base import checks
 from rdsa.base.errors import InputError
+from rdsa.model.orders import Order, assign
 from rdsa.model.problem import Problem
-from rdsa.model.results import Frontier, Plan, Progress, Score, relative_gap
+from rdsa.model.results import Frontier, Progress, Score
+from rdsa.planning.changes import Earlier
 from rdsa.planning.clock import Clock
 from rdsa.planning.deadlines import Deadlines
-from rdsa.planning.lateness import judged
 from rdsa.planning.line import Line
-from rdsa.planning.replanning import assign
+from rdsa.planning.released import timed_orders
 from rdsa.planning.schedule import Schedule
-from rdsa.planning.timed import TimedSearch, Timetable, timed_frontier
-from rdsa.planning.variants import Variants
+from rdsa.planning.timing import in_own_words, refuse_overload, timed
 from rdsa.solvers.annealer import Annealer
 from rdsa.solvers.annealing import anneal
-from rdsa.solvers.pareto import frontier
-from rdsa.solvers.run import Interrupted, Run
+from rdsa.solvers.frontier import frontier
+from rdsa.solvers.ranking import ranks
+from rdsa.solvers.run import Interrupted
 from rdsa.solvers.solver import solve
 from rdsa.tables.account import Account
 from rdsa.tables.kinds.orders import Orders
@@ -45,6 +44,7 @@ class Job:
         line: The settings that the job was read with.
         accounts: What was read from each file, and what was left out.
         notes: What had to be interpreted in the files and the settings, or looks wrong.
+        earlier: The plan that is being replanned.
     """
 
     problem: Problem
@@ -56,6 +56,7 @@ class Job:
     line: Line = field(default_factory=Line)
     accounts: tuple[Account, ...] = ()
     notes: tuple[str, ...] = ()
+    earlier: Earlier | None = None
 
     @property
     def source(self) -> str | None:
@@ -73,6 +74,8 @@ class Job:
     ) -> Schedule:
         """Find the best plan, and put the orders in its positions.
 
+        It is no worse than the order as given, or the earlier plan, if that keeps the rules.
+
         Args:
             time_limit: As for ``rdsa.solve``, like all the others.
             seed: Seeds the random parts of the search.
@@ -87,28 +90,11 @@ class Job:
             InputError: An argument is wrong.
             NoPlanError: No plan satisfies the line rules, or none was found.
         """
-        if (timetable := self._timetable()) is None:
-            effort: dict[str, Any] = {
-                "seed": seed,
-                "threads": threads,
-                "progress": progress,
-                "on_plan": on_plan,
-            }
-            return self.schedule(solve(self.problem, time_limit=time_limit, **effort))
-
-        def report(state: Progress) -> None:
-            # Only the first search is of a problem whose bound holds for the job.
-            bound = search.first.lower_bound if search.first else state.lower_bound
-            energy = search.best.score.energy if search.best else None
-            gap = None if energy is None else relative_gap(energy, bound)
-            if progress is not None:
-                progress(Progress(energy, bound, gap, perf_counter() - search.started))
-
-        def find(problem: Problem, seconds: float | None) -> Plan:
-            return solve(problem, time_limit=seconds, seed=seed, threads=threads, progress=report)
-
-        search = TimedSearch(timetable, find, checks.time_limit(time_limit), on_plan)
-        return search.run()
+        refuse_overload(self.problem, self.clock, self.deadlines)
+        effort: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
+        start = min(self._starts(), key=lambda s: (len(s.violations), ranks(s)), default=None)
+        plan = solve(self.problem, progress=progress, on_plan=on_plan, start=start, **effort)
+        return self.schedule(plan)
 
     def anneal(
         self,
@@ -131,16 +117,11 @@ class Job:
             InputError: An argument is wrong.
             NoPlanError: No sequence that keeps the line rules was found to start from.
         """
-
-        def find(problem: Problem, seconds: float | None) -> Run:
-            try:
-                return anneal(problem, annealer, seed, time_limit=seconds)
-            except Interrupted as interrupt:
-                return interrupt.run
-
-        if (timetable := self._timetable()) is None:
-            return self.schedule(find(self.problem, time_limit))
-        return TimedSearch(timetable, find, checks.time_limit(time_limit)).run()
+        refuse_overload(self.problem, self.clock, self.deadlines)
+        try:
+            return self.schedule(anneal(self.problem, annealer, seed, time_limit=time_limit))
+        except Interrupted as interrupt:
+            return self.schedule(interrupt.run)
 
     def frontier(
         self,
@@ -168,9 +149,8 @@ class Job:
             NoPlanError: No plan satisfies the line rules, or none was found.
         """
         effort: dict[str, Any] = {"seed": seed, "threads": threads, "progress": progress}
-        if (timetable := self._timetable()) is None:
-            return frontier(self.problem, time_limit=time_limit, on_plan=on_plan, **effort)
-        return timed_frontier(timetable, checks.time_limit(time_limit), on_plan, **effort)
+        refuse_overload(self.problem, self.clock, self.deadlines)
+        return frontier(self.problem, time_limit=time_limit, on_plan=on_plan, **effort)
 
     def evaluate(self, sequence: Iterable[Hashable]) -> Schedule:
         """Score a sequence of models, and put the orders in its positions.
@@ -184,10 +164,7 @@ class Job:
         Raises:
             InputError: The sequence does not hold exactly the demand.
         """
-        models = list(sequence)
-        if isinstance(orders := self.orders, Variants) and Counter(models) == orders.whole.demand:
-            return self.arrange(assign(orders.whole, models, (), self._urgency))
-        return self.schedule(self.problem.evaluate(models))
+        return self.schedule(self.problem.evaluate(sequence))
 
     def arrange(self, order_rows: Sequence[int]) -> Schedule:
         """Score the orders in the very places given.
@@ -203,9 +180,7 @@ class Job:
         """
         if self.orders is None or sorted(order_rows) != self.orders.unit_rows:
             raise InputError("the rows to arrange must hold each ordered unit once")
-        models = self.orders.models
-        score = self.problem.evaluate([models[row] for row in order_rows])
-        return self._placed(score, list(order_rows), self.as_given)
+        return self._placed(self._arranged(order_rows), list(order_rows), self.as_given)
 
     def schedule(self, score: Score) -> Schedule:
         """Put the orders in the positions of a sequence that has been scored.
@@ -219,25 +194,75 @@ class Job:
         Raises:
             InputError: The plan is for another demand.
         """
-        if self.orders is None:
+        if self.problem.orders and not score.order_rows:
+            again = self.problem.evaluate(score.sequence)
+            score = replace(
+                score, **{each.name: getattr(again, each.name) for each in fields(Score)}
+            )
+        if (orders := self.orders) is None:
             return self._placed(score, (), None)
-        frozen = self.problem.frozen
-        pinned = self.pinned if tuple(score.sequence[: len(frozen)]) == frozen else ()
-        rows = assign(self.orders, score.sequence, pinned, self._urgency)
-        return self._placed(score, rows, self.as_given)
+        if dict(score.problem.demand) != orders.demand and Counter(score.sequence) != Counter(
+            orders.sequence
+        ):
+            raise InputError(
+                f"the plan does not hold the units that {orders.table.source} asks for"
+            )
+        rows = list(score.order_rows if self.problem.orders else ())
+        plain = () if rows else list(map(Order, orders.models, orders.quantities))
+        return self._placed(
+            score, rows or assign(self.problem, plain, score.sequence), self.as_given
+        )
 
     @cached_property
     def as_given(self) -> Schedule | None:
         """An order list in the order that it came in. A table of totals has no such order."""
         if self.orders is None or not self.orders.is_list:
             return None
-        score = self.problem.evaluate(self.orders.sequence)
-        others = tuple(broken for broken in score.violations if broken.rule != "frozen")
+        score = self._arranged(self.orders.unit_rows)
+        of_replanning = ("frozen", "stay_within")
+        others = tuple(broken for broken in score.violations if broken.rule not in of_replanning)
         return self._placed(replace(score, violations=others), self.orders.unit_rows, None)
 
-    @cached_property
-    def _urgency(self) -> list[int] | None:
-        return self.deadlines.urgency(self.clock)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "earlier" not in state and self.orders and self.deadlines.due:
+            # It is from rdsa 0.2, where a problem had no orders.
+            keywords = timed(timed_orders(self.orders, self.problem), self.deadlines, self.clock)
+            problem = self.problem.replace(**keywords, due=None, not_before=None, built=self.pinned)
+            vars(self).update(problem=problem)
+            vars(self).pop("as_given", None)
+
+    def _arranged(self, rows: Sequence[int]) -> Score:
+        if self.problem.orders or self.orders is None:
+            return self.problem._arranged(rows)
+        return self.problem.evaluate([self.orders.models[row] for row in rows])
+
+    def _starts(self) -> list[Score]:
+        """Score the order as given and the earlier plan, each after the frozen units."""
+        if self.orders is None:
+            return []
+        sequences = [self.orders.unit_rows] if self.orders.is_list else []
+        if self.earlier is not None:
+            sequences.append(self.earlier.kept)
+        found = []
+        for sequence in sequences:
+            left, rows = list(self.orders.quantities), []
+            frozen = Counter(self.pinned)
+            for row in sequence:
+                frozen[row] -= 1
+                rows += [row] * (frozen[row] < 0)
+            rows = [*self.pinned, *rows]
+            for row in rows:
+                left[row] -= 1
+            # Orders that are new come last.
+            rows += [row for row, units in enumerate(left) for _ in range(units)]
+            is_given = (
+                self.as_given is not None and rows == self.orders.unit_rows and not self.pinned
+            )
+            found.append(
+                self.as_given.score if self.as_given and is_given else self._arranged(rows)
+            )
+        return found
 
     def _placed(self, score: Score, rows: Sequence[int], given: Schedule | None) -> Schedule:
         schedule = Schedule(
@@ -248,17 +273,18 @@ class Job:
             given_schedule=given,
             source=self.source,
             changeover_unit=self.changeover_unit,
+            due=[self.deadlines.due[row] for row in rows] if self.deadlines.due else (),
             accounts=self.accounts,
             notes=self.notes,
+            earlier=self.earlier,
         )
-        return judged(schedule, self.deadlines)
-
-    def _timetable(self) -> Timetable | None:
-        """Check the due times, and return a Timetable if they depend on the sequence."""
-        if self.clock is None or not self.deadlines.has_times:
-            return None
-        timetable = Timetable(
-            self.problem, self.orders, self.pinned, self.clock, self.deadlines, self.schedule
+        late = (
+            {unit.position: unit for unit in schedule.late}
+            if score.violations or self.problem.built
+            else {}
         )
-        timetable.refuse_overload()
-        return timetable if self.changeover_unit else None
+        violations, excused = (
+            tuple(in_own_words(broken, schedule, self.deadlines, late) for broken in own)
+            for own in (score.violations, score.excused)
+        )
+        return replace(schedule, score=replace(score, violations=violations), excused=excused)

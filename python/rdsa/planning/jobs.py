@@ -3,26 +3,35 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from rdsa.base.errors import InputError, concerning
 from rdsa.base.notes import collected_notes
+from rdsa.model.orders import Order, assign
 from rdsa.model.problem import Problem, as_problem
 from rdsa.model.rules import RULES
+from rdsa.planning.changes import Earlier
 from rdsa.planning.clock import Clock, parse_changeover_unit
 from rdsa.planning.deadlines import read_deadlines, split_earliest
 from rdsa.planning.earlier import built_before, freeze
 from rdsa.planning.job import Job
 from rdsa.planning.line import SETTINGS, Line
 from rdsa.planning.lists import parse_count, parse_limit
-from rdsa.planning.options import options_by_row, spacing_rules
-from rdsa.planning.reading import changeovers_of, orders_of, parts_of, table_of, with_spacing_read
-from rdsa.planning.replanning import first_rows
-from rdsa.planning.variants import Variants, split
+from rdsa.planning.options import Rows, spacing_rules
+from rdsa.planning.reading import (
+    changeovers_of,
+    line_columns,
+    orders_of,
+    parts_of,
+    table_of,
+    with_spacing_read,
+)
+from rdsa.planning.takts import read_takts
+from rdsa.planning.timing import timed
 from rdsa.tables.account import Account
-from rdsa.tables.cells import listed
+from rdsa.tables.cells import listed, notify
 from rdsa.tables.columns import find
 from rdsa.tables.kinds.changeovers import ChangeoverTable
 from rdsa.tables.kinds.orders import Orders
@@ -32,7 +41,16 @@ from rdsa.tables.values.option_marks import find_option
 
 AS_GIVEN = "given"
 # The rules that need the orders, the clock or the rest of the problem.
-_LOOKED_UP = ("previous", "frozen", "spacing", "due", "not_before", "max_setups")
+_LOOKED_UP = (
+    "previous",
+    "frozen",
+    "spacing",
+    "due",
+    "not_before",
+    "max_setups",
+    "finish_by",
+    "priorities",
+)
 
 
 def read_job(demand: Source, line: Line | None = None) -> Job:
@@ -69,7 +87,7 @@ def job_for(demand: Orders | Problem, line: Line, table: Table | None = None) ->
     if line.level is not None and line.parts is not None:
         raise InputError("`level` and `parts` both say what to level. Give one of them")
     with concerning("frozen"):
-        demand, frozen, pinned, frozen_plan = freeze(line, demand)
+        demand, frozen, pinned, frozen_plan, earlier = freeze(line, demand)
     if isinstance(demand, Orders):
         orders, problem = demand, Problem(demand.demand, setup_groups=demand.setup_groups)
     else:
@@ -85,45 +103,95 @@ def job_for(demand: Orders | Problem, line: Line, table: Table | None = None) ->
     accounts += [read.account for read in (changeovers, parts) if read]
     accounts += [row.account for row in (line.spacing or ())[:1] if row.account]
     unit = _changeover_unit(line, changeovers)
-    clock = Clock.of(line.takt, line.start, line.breaks, unit)
+    rows = Rows(problem, orders)
+    takts = read_takts(line.takt, rows)
+    clock = Clock.of(f"{min(takts):f}" if takts else None, line.start, line.breaks, unit)
     keywords = _plain_keywords(line, groups.values(), orders)
     keywords |= {"changeovers": changeovers.costs} if changeovers else {}
     keywords |= {"parts": parts.parts} if parts else {}
     keywords |= {"previous": before.groups or None, "frozen": frozen or None}
 
     if orders is not None:
-        orders = _by_variant(orders, line)
         accounts[0] = _with_rule_columns(accounts[0], orders.table, line)
-    if isinstance(orders, Variants):
-        problem = Problem(orders.demand, setup_groups=orders.setup_groups)
-        pinned = pinned or first_rows(orders.whole, frozen)
-        keywords["frozen"] = [orders.models[row] for row in pinned] or None
-        keywords["parts"] = orders.parts_from(keywords["parts"])
     with concerning("spacing"):
-        keywords["spacing"] = spacing_rules(line, problem, orders, before) or None
-    deadlines = read_deadlines(line, problem, orders, clock)
-    keywords["due"] = deadlines.due_by_model(orders, pinned, clock) or None
-    keywords["not_before"] = deadlines.earliest_by_model(clock) or None
+        spacing, options = spacing_rules(line, rows, before)
+    keywords["spacing"] = spacing or None
+    if line.priorities is not None:
+        aims = line.priorities.aims.items()
+        keywords["priorities"] = {aim: [spacing[at].name for at in own] for aim, own in aims}
+    deadlines = read_deadlines(line, rows, clock)
+    described = _described(line, rows, options, takts, earlier, len(pinned))
+    of_orders = timed(described, deadlines, clock)
+    if frozen or of_orders["finish_by"] is not None or of_orders["orders"] != list(rows.plain):
+        if orders is None and frozen:
+            problem = problem.replace(frozen=frozen, built=None)
+            pinned = assign(problem, rows.plain, frozen)
+        keywords |= of_orders | {"built": pinned or None, "due": {}, "not_before": {}}
     problem = _with(keywords, problem, line, orders)
-    return Job(problem, orders, pinned, clock, deadlines, unit, accounts=tuple(accounts))
+    pinned = pinned if orders else ()
+    return Job(
+        problem, orders, pinned, clock, deadlines, unit, accounts=tuple(accounts), earlier=earlier
+    )
+
+
+def _described(
+    line: Line,
+    rows: Rows,
+    options: Sequence[Sequence[str]],
+    takts: Sequence[float],
+    earlier: Earlier | None,
+    frozen: int,
+) -> list[Order]:
+    """Give each row its options, its own takt, its importance and its earlier places."""
+    orders = list(rows.plain)
+
+    def put(field: str, values: Iterable[Any], usual: object) -> None:
+        for row, value in enumerate(values):
+            if value != usual:
+                orders[row] = orders[row]._replace(**{field: value})
+
+    put("options", map(tuple, options), ())
+    put("takt", takts, min(takts, default=0))
+    if line.importance is not None and rows.orders is not None:
+        with concerning("importance"):
+            put("importance", _importances(line, rows.orders.table), 1)
+    if line.stay_within is not None:
+        if earlier is None:
+            raise InputError("`stay_within` needs the earlier plan's file as `frozen`")
+        planned: list[list[int]] = [[] for _ in orders]
+        for position, row in list(enumerate(earlier.kept, 1))[frozen:]:
+            planned[row].append(position)
+        put("planned", map(tuple, planned), ())
+    return orders
+
+
+def _importances(line: Line, table: Table) -> list[float]:
+    """Read the column of importances, in which a blank is 1."""
+    column = find(table, str(line.importance), "`importance`")
+    if line.late_weight is None:
+        notify("`importance` changes nothing while no order may be late (see `late_weight`)")
+    table.check_formulas(column)
+    given = [row for row, cell in enumerate(table.cells(column)) if cell]
+    found = dict(zip(given, table.take(given).numbers(column), strict=True))
+    for row in (row for row, value in found.items() if value < 0):
+        raise InputError(f"{table.place(row, column)}: an importance cannot be below 0")
+    return [found.get(row, 1) for row in range(len(table))]
 
 
 def _option_names(line: Line) -> list[str]:
     """List the names in the line's rules that may stand for an option."""
     spaced = [row.name for row in line.spacing or ()]
-    return spaced + [name for name, _ in split_earliest(line.not_before)]
-
-
-def _by_variant(orders: Orders, line: Line) -> Orders:
-    with concerning("spacing" if line.spacing else "not_before"):
-        return split(orders, options_by_row(_option_names(line), orders))
+    return spaced + [name for name, value in split_earliest(line.not_before) if value is not None]
 
 
 def _with_rule_columns(account: Account, table: Table, line: Line) -> Account:
     options = filter(None, (find_option(table, name) for name in _option_names(line)))
     uses = {
         "options": [column for column, _ in options],
-        "due": [] if line.due is None else [find(table, line.due, "due")],
+        **{
+            use: [find(table, name, f"`{use}`") for name in names]
+            for use, names in line_columns(line, table).items()
+        },
     }
     named = {
         use: tuple(dict.fromkeys(table.columns[c] for c in uses[use])) for use in uses if uses[use]
@@ -172,7 +240,15 @@ def _with(keywords: dict[str, Any], bare: Problem, line: Line, orders: Orders | 
 
 
 def _refuse_columns(line: Line) -> None:
-    for name in ("where", "setup_by", "level", "previous_where", "due"):
+    for name in (
+        "where",
+        "setup_by",
+        "level",
+        "previous_where",
+        "due",
+        "importance",
+        "stay_within",
+    ):
         if getattr(line, name) is not None:
             raise InputError(f"`{name}` names a column, so the demand must come from a file")
 

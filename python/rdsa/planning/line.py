@@ -1,7 +1,7 @@
 """A line's settings: the columns to read, the weights, the rules and the clock.
 
-Each field is also a flag of the commands, a key of line.toml and a control of the page. All
-three are made from its `Setting`, so a new setting needs only a field here.
+Each field is also a flag of the commands, a key of line.toml and a control of the page.
+The commands and line.toml take it from its `Setting`. The page needs a label and a control too.
 """
 
 from __future__ import annotations
@@ -97,8 +97,12 @@ class Line:
     )
     full_windows: bool = _rule("switch", None, "Count no spacing window that runs past an end.")
     due: str | None = _rule("text", "COL", "The column of due positions, or of due times.")
+    importance: str | None = _rule("text", "COL", "The column that multiplies an order's lateness.")
     not_before: str | Sequence[str] | Mapping[str, Any] | None = _rule(
-        "list", "MODEL=WHEN", "A model's earliest position or time: Van=30 or Van=10:00."
+        "list", "MODEL=WHEN|COL", "The earliest position or time: Van=30, Van=10:00, or a column."
+    )
+    finish_by: str | time | datetime | None = _rule(
+        "text", "TIME", "The whole plan is built by then."
     )
     previous: Source = _rule(
         "list or file", "LIST|FILE", "Groups built just before, or the plan before."
@@ -120,13 +124,16 @@ class Line:
     frozen_units: int | None = _replan(
         "count", "N", "Freeze just the first N of --frozen, or else of FILE."
     )
+    stay_within: int | None = _replan(
+        "count", "N", "Orders of the frozen plan move by at most N positions."
+    )
     remaining: bool = _replan("switch", None, "The demand leaves out the frozen units: add them.")
     identity: Names = _replan(
         "list", "COL,...", "The column that identifies an order.", flag="--id"
     )
 
     takt: float | str | None = _clock(
-        "text", "TIME", "Time between units: 90 (seconds), 1.5min or 1:30."
+        "text", "TIME|COL", "Time for a unit: 90 (seconds), 1.5min, 60s,Van=90s, or a column."
     )
     start: str | time | datetime | None = _clock(
         "text", "TIME", 'First unit\'s time: 06:00 or "2025-03-31 06:00".'

@@ -1,76 +1,105 @@
-"""Which orders have an option, and the spacing rules that follow for a job's models."""
+"""Which orders have an option, and the spacing rules that follow."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 
 from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
+from rdsa.model.orders import Order, orders_of
 from rdsa.model.problem import Problem
 from rdsa.model.rules.spacing import Spacing
 from rdsa.planning.earlier import Before
 from rdsa.planning.line import Line
-from rdsa.planning.variants import whole_models
 from rdsa.tables.cells import listed, notify, quoted, spelling
 from rdsa.tables.kinds.orders import Orders
 from rdsa.tables.kinds.spacing import SpacingRow
 from rdsa.tables.values.option_marks import find_option, having
 
 
-def options_by_row(names: Sequence[str], orders: Orders) -> dict[str, list[bool]]:
-    """For each name that is an option column or COL:VALUE, say which rows have the option."""
-    found = {}
-    for name in names:
-        if option := find_option(orders.table, name):
-            found[name] = having(orders.table, *option)
-            if not any(found[name]):
+@dataclass(frozen=True)
+class Rows:
+    """What a job's rules are about: the rows of its table, or else the orders of its problem."""
+
+    problem: Problem
+    orders: Orders | None
+
+    @cached_property
+    def plain(self) -> Sequence[Order]:
+        """An order for each row, before the line's rules are put on it."""
+        if self.orders is None:
+            return orders_of(self.problem)
+        return list(map(Order, self.orders.models, self.orders.quantities))
+
+    @cached_property
+    def models(self) -> list[Hashable]:
+        """Each row's model."""
+        return [order.model for order in self.plain]
+
+    def named(self, name: str, place: str) -> list[bool]:
+        """Say which rows a rule's name stands for.
+
+        It may be an option column, COL:VALUE, a model, a setup group, or a part of a model's name,
+        such as the Van of Van|Red.
+
+        Raises:
+            InputError: It is none of these. The message opens with ``place``.
+        """
+        orders, names = self.orders, self._names_of_models
+        if orders is not None and (option := find_option(orders.table, name)):
+            if not any(has := having(orders.table, *option)):
                 notify(f"{orders.table.source}: no order has {quoted(name)}")
-    return found
+            return has
+        for same in (str, spelling):
+            if models := {m for m, own in names.items() if same(name) in map(same, own)}:
+                return [model in models for model in self.models]
+        known = listed(map(str, names))
+        if orders is None:
+            raise InputError(f"{place}: there is no model {quoted(name)}. The models are {known}")
+        raise InputError(
+            f"{place}: {orders.table.source} has no column and no model {quoted(name)}. Its "
+            f"columns are {listed(orders.table.columns, 30)}, and its models {known}"
+        )
+
+    @cached_property
+    def _names_of_models(self) -> Mapping[Hashable, list[str]]:
+        problem, orders = self.problem, self.orders
+        names = {model: [str(model), str(problem.group_of(model))] for model in problem.models}
+        if orders is not None:
+            for model, row in dict(zip(orders.models, orders.table.rows, strict=True)).items():
+                names[model] += [row[column] for column in orders.model_columns]
+        return names
 
 
-def models_named(name: str, problem: Problem, orders: Orders | None, place: str) -> list[Hashable]:
-    """List the models that a rule's name stands for.
+def spacing_rules(line: Line, rows: Rows, before: Before) -> tuple[list[Spacing], list[list[str]]]:
+    """Look up the names of a line's spacing rules, in the demand and in the units built before.
 
-    It may be an option column, COL:VALUE, a model, a setup group, or a part of a model's name,
-    such as the Van of Van|Red.
-
-    Raises:
-        InputError: It is none of these. The message opens with ``place``.
+    Returns:
+        The rules, each with the models that always have its option. And for each row, the rules
+        that count it although its model is not among those.
     """
-    if orders is not None and (option := find_option(orders.table, name)):
-        rows = zip(orders.models, having(orders.table, *option), strict=True)
-        return list(dict.fromkeys(model for model, has in rows if has))
-    names = _names_of_models(problem, orders)
-    for same in (str, spelling):
-        if models := [m for m, own in names.items() if same(name) in map(same, own)]:
-            return models
-    known = listed(dict.fromkeys(own[0] for own in names.values()))
-    if orders is None:
-        raise InputError(f"{place}: there is no model {quoted(name)}. The models are {known}")
-    raise InputError(
-        f"{place}: {orders.table.source} has no column and no model {quoted(name)}. Its columns "
-        f"are {listed(orders.table.columns, 30)}, and its models {known}"
-    )
-
-
-def spacing_rules(
-    line: Line, problem: Problem, orders: Orders | None, before: Before
-) -> list[Spacing]:
-    """Look up the names of a line's spacing rules, in the demand and in the units built before."""
-    rows: Sequence[SpacingRow] = line.spacing or ()
-    times = Counter(row.name for row in rows)
+    given: Sequence[SpacingRow] = line.spacing or ()
+    times = Counter(row.name for row in given)
     rules: dict[str, Spacing] = {}
+    options: list[list[str]] = [[] for _ in rows.models]
     unknown: list[str] = []
-    for row in rows:
+    for row in given:
         name = row.name if times[row.name] == 1 else f"{row.name} {row.at_most}/{row.in_any}"
         if name in rules:
             raise InputError(f"{row.place}: the rule {quoted(name)} is given twice")
-        models = models_named(row.name, problem, orders, row.place)
-        previous = _previous(row, models, problem, orders, before)
+        has = rows.named(row.name, row.place)
+        without = {model for model, yes in zip(rows.models, has, strict=True) if not yes}
+        for model, own in compress(zip(rows.models, options, strict=True), has):
+            own += [name] * (model in without)
+        previous = _previous(row, has, rows, before)
         if None in previous:
             unknown.append(row.name)
-        built = [bool(has) for has in previous]
+        models = [model for model in dict.fromkeys(rows.models) if model not in without]
+        built = list(map(bool, previous))
         rules[name] = Spacing(
             name, models, row.at_most, row.in_any, row.weight, built, line.full_windows
         )
@@ -79,15 +108,11 @@ def spacing_rules(
             f"`previous` does not say which of its units have {listed(unknown, 4)}, so for "
             f"{counted(len(unknown), 'spacing rule')} they count as without"
         )
-    return list(rules.values())
+    return list(rules.values()), options
 
 
 def _previous(
-    row: SpacingRow,
-    models: Sequence[Hashable],
-    problem: Problem,
-    orders: Orders | None,
-    before: Before,
+    row: SpacingRow, has: Sequence[bool], rows: Rows, before: Before
 ) -> list[bool | None]:
     """Say whether each of the last units before had the option, or None where that is unknown."""
     if not before.names:
@@ -95,14 +120,13 @@ def _previous(
     first = max(0, len(before.names) - row.in_any + 1)
     earlier = before.orders
     if earlier is not None and (option := find_option(earlier.table, row.name)):
-        has = having(earlier.table, *option)
-        return [has[unit] for unit in earlier.unit_rows[first:]]
-    chosen, whole = set(models), whole_models(orders)
+        had_it = having(earlier.table, *option)
+        return [had_it[unit] for unit in earlier.unit_rows[first:]]
     answers: dict[Hashable, set[bool]] = {}
-    for model in problem.models:
-        for name in (model, whole.get(model, model), problem.group_of(model)):
-            answers.setdefault(name, set()).add(model in chosen)
-    is_column = orders is not None and find_option(orders.table, row.name) is not None
+    for model, yes in set(zip(rows.models, has, strict=True)):
+        for name in (model, rows.problem.group_of(model)):
+            answers.setdefault(name, set()).add(yes)
+    is_column = rows.orders is not None and find_option(rows.orders.table, row.name) is not None
 
     def had(name: Hashable, group: Hashable) -> bool | None:
         if name in answers:
@@ -112,15 +136,3 @@ def _previous(
         return None if is_column else spelling(row.name) in own
 
     return list(map(had, before.names[first:], before.groups[first:]))
-
-
-def _names_of_models(problem: Problem, orders: Orders | None) -> Mapping[Hashable, list[str]]:
-    whole = whole_models(orders)
-    names = {
-        model: [str(whole.get(model, model)), str(model), str(problem.group_of(model))]
-        for model in problem.models
-    }
-    if orders is not None:
-        for model, row in dict(zip(orders.models, orders.table.rows, strict=True)).items():
-            names[model] += [row[column] for column in orders.model_columns]
-    return names

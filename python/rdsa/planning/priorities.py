@@ -1,9 +1,9 @@
-"""Priorities: ranked aims become weights, each a thousand times the next."""
+"""Priorities: the aims that a planner ranks, and their weights in the energy."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from rdsa.base.errors import InputError
 from rdsa.planning.line import Line
@@ -25,8 +25,17 @@ _BEGINNINGS = {
 _FLAGS = {"1": "high", "0": "low"}
 
 
+@dataclass(frozen=True)
+class Ranking:
+    """Each aim, the highest first, with the places of its spacing rules among the line's."""
+
+    aims: Mapping[str, Sequence[int]]
+
+
 def weighted(line: Line, rows: Sequence[SpacingRow], ranking: Sequence[str] | None) -> Line:
-    """Return the line with these spacing rules, and with weights in the place of all priorities.
+    """Return the line with these spacing rules, and a weight for each aim.
+
+    Each aim weighs a thousand times the next. The search goes by the Ranking, if there is one.
 
     Args:
         line: The settings.
@@ -54,7 +63,15 @@ def weighted(line: Line, rows: Sequence[SpacingRow], ranking: Sequence[str] | No
     top = max(len(aims), _USUAL_RANKS) - 1
     weights = {aim: _RATIO ** (top - rank) for rank, aim in enumerate(aims)}
     changes = _line_weights(line, weights) if ranking else {}
-    return line.replace(spacing=[_priced(row, weights) for row in rows], priorities=None, **changes)
+    ranked = {
+        aim: [index for index, row in enumerate(rows) if _aim_of(row, weights) == aim]
+        for aim in aims
+    }
+    ranked = {aim: own for aim, own in ranked.items() if own or aim in _WEIGHTS}
+    priorities = Ranking(ranked) if ranking else None
+    return line.replace(
+        spacing=[_priced(row, weights) for row in rows], priorities=priorities, **changes
+    )
 
 
 def _aim(text: str, names: set[str], are_flags: bool) -> str:
@@ -83,8 +100,12 @@ def _own_order(rows: Sequence[SpacingRow]) -> list[str]:
     )
 
 
+def _aim_of(row: SpacingRow, weights: dict[str, float]) -> str | None:
+    return row.name if row.name in weights else row.priority
+
+
 def _priced(row: SpacingRow, weights: dict[str, float]) -> SpacingRow:
-    aim = row.name if row.name in weights else row.priority
+    aim = _aim_of(row, weights)
     if aim is None:
         return row
     if aim not in weights:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from rdsa.base.errors import concerning
 from rdsa.planning.line import Line
 from rdsa.planning.lists import names_a_file
 from rdsa.planning.plans import has_columns, plan_in, plan_table
-from rdsa.planning.priorities import weighted
+from rdsa.planning.priorities import Ranking, weighted
+from rdsa.planning.released import without_options
 from rdsa.planning.schedule import Schedule
-from rdsa.planning.variants import with_whole_models
 from rdsa.tables.cells import cell_of, listed, notify, split_list
 from rdsa.tables.kinds.changeovers import ChangeoverTable, read_changeover_table
 from rdsa.tables.kinds.orders import Names, Orders, orders_in
@@ -27,7 +28,7 @@ def table_of(source: Source, line: Line, *, main: bool) -> Table:
     if isinstance(source, Table):
         return source
     if isinstance(source, Schedule):
-        return with_whole_models(_written(source))
+        return without_options(_written(source))
     table = plan_table(
         source,
         (line.model, line.quantity, line.setup_by, line.level),
@@ -36,7 +37,7 @@ def table_of(source: Source, line: Line, *, main: bool) -> Table:
         header=False if line.no_header and main else None,
         **text_format(line),
     )
-    return with_whole_models(table)
+    return without_options(table)
 
 
 def orders_of(table: Table, line: Line) -> Orders:
@@ -44,7 +45,7 @@ def orders_of(table: Table, line: Line) -> Orders:
     where = line.where or ()
     model = _model_columns(table, line)
     return orders_in(
-        table, model, line.quantity, where, line.setup_by, line.level, **_answers(line)
+        table, model, line.quantity, where, line.setup_by, line.level, **_answers(line, table)
     )
 
 
@@ -60,9 +61,23 @@ def _model_columns(table: Table, line: Line) -> Names:
     return options
 
 
-def _answers(line: Line) -> dict[str, Any]:
+def line_columns(line: Line, table: Table) -> dict[str, list[str]]:
+    """Name the columns of times and importances that a line's settings ask for, by the setting."""
+    given = line.not_before if isinstance(line.not_before, str | tuple) else ()
+    held = split_list(given) if isinstance(given, str) else map(str, given)
+    takts = [line.takt] if isinstance(line.takt, str) and not line.takt[:1].isdigit() else []
+    maybe = {"not_before": [name for name in held if "=" not in name], "takt": takts}
+    found = {use: [n for n in names if has_columns(table, [n])] for use, names in maybe.items()}
+    return {
+        "due": [line.due] if line.due else [],
+        "importance": [line.importance] if line.importance else [],
+        **found,
+    }
+
+
+def _answers(line: Line, table: Table) -> dict[str, Any]:
     """Return the arguments of ``orders_in`` that settle what a table leaves in doubt."""
-    names = [*(row.name for row in line.spacing or ()), *filter(None, [line.due])]
+    names = [*(row.name for row in line.spacing or ()), *chain(*line_columns(line, table).values())]
     others = [*names, *(name.partition(":")[0] for name in names)]
     return {"totals": line.totals, "blank_labels": line.blank_labels, "other_columns": others}
 
@@ -77,7 +92,7 @@ def plan_of(table: Table, line: Line, *, main: bool) -> Orders:
         setup_by=line.setup_by if main or has_columns(table, line.setup_by) else None,
         level=line.level if main else None,
         row_order=line.row_order,
-        **_answers(line),
+        **_answers(line, table),
     )
 
 
@@ -126,8 +141,8 @@ def _note_unused(line: Line, file: str, *settings: str) -> None:
 
 
 def with_spacing_read(line: Line) -> Line:
-    """Return the line with its spacing rules as SpacingRows, and its priorities as weights."""
-    if line.spacing is None and line.priorities is None:
+    """Return the line with its spacing rules as SpacingRows, and its priorities as a Ranking."""
+    if (line.spacing is None and line.priorities is None) or isinstance(line.priorities, Ranking):
         return line
     with concerning("priorities"):
         if (ranking := _items(line.priorities)) is None:

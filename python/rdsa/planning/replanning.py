@@ -1,42 +1,17 @@
-"""Which order fills which position, and how the orders of a frozen plan keep theirs."""
+"""Finds the units of an earlier plan among today's orders."""
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 from rdsa.base.errors import InputError
 from rdsa.tables import columns
 from rdsa.tables.cells import cell_of, listed, loose, quoted
 from rdsa.tables.kinds.orders import Names, Orders
 from rdsa.tables.table import Table
-
-
-def assign(
-    orders: Orders,
-    sequence: Sequence[Hashable],
-    pinned: Sequence[int] = (),
-    urgency: Sequence[int] | None = None,
-) -> list[int]:
-    """Each position's row. `pinned` rows come first, then each model's other orders.
-
-    Those go in the order of the rows in `urgency`, or else in their own. Raises InputError if the
-    sequence does not hold exactly the units ordered.
-    """
-    left = list(orders.quantities)
-    for row in pinned:
-        left[row] -= 1
-    waiting: defaultdict[Hashable, deque[int]] = defaultdict(deque)
-    for row in urgency or range(len(left)):
-        waiting[orders.models[row]].extend([row] * left[row])
-    try:
-        rows = [*pinned, *(waiting[model].popleft() for model in sequence[len(pinned) :])]
-    except IndexError:
-        rows = []
-    if len(rows) != len(orders.unit_rows):
-        raise InputError(f"the plan does not hold the units that {orders.table.source} asks for")
-    return rows
 
 
 def first_rows(orders: Orders, models: Sequence[Hashable]) -> list[int]:
@@ -56,16 +31,21 @@ def first_rows(orders: Orders, models: Sequence[Hashable]) -> list[int]:
     return [waiting[model].popleft() for model in models]
 
 
-def _recognise(orders: Orders, plan: Orders, count: int, identity: Names) -> list[int | None]:
+def recognise(
+    orders: Orders, plan: Orders, count: int, identity: Names, known: Sequence[int] = ()
+) -> list[int | None]:
     """For each of a plan's first `count` units, its row among the orders, or None if it has none.
 
     Orders are told apart by the column `identity`, or by one that is found. Without one, a unit
     takes the first row of its model, preferring one that agrees with it in every column.
+    `known` has the rows of the first units, if they have been found already.
     """
     pairs = _identity(orders, plan, identity)
     shared = _shared(orders.table, plan.table)
     left = list(orders.quantities)
-    found: list[int | None] = [None] * count
+    found: list[int | None] = [*known, *[None] * (count - len(known))]
+    for row in known:
+        left[row] -= 1
     units = plan.unit_rows[:count]
     for keys in (pairs + shared, pairs):
         if None not in found:
@@ -84,7 +64,7 @@ def _recognise(orders: Orders, plan: Orders, count: int, identity: Names) -> lis
 
 def pin(orders: Orders, plan: Orders, count: int, identity: Names) -> list[int]:
     """The rows of a plan's first `count` units. Raises InputError if one is no longer ordered."""
-    found = _recognise(orders, plan, count, identity)
+    found = recognise(orders, plan, count, identity)
     if None in found:
         raise _not_ordered(orders, plan, plan.unit_rows[found.index(None)], identity)
     return [row for row in found if row is not None]
@@ -95,10 +75,17 @@ def with_frozen(orders: Orders, plan: Orders, count: int, identity: Names) -> Or
     table, built = orders.table, plan.table
     units = plan.unit_rows[:count]
     pairs = _identity(orders, plan, identity)
-    if pairs and orders.quantity_column is None:
-        still = {tuple(row[own] for own, _ in pairs) for row in table.rows}
+    if pairs:
+        # An order that is partly built may still be listed, with the rest of its units.
+        keys = [tuple(row[twin] for _, twin in pairs) for row in built.rows]
+        to_come = {
+            keys[unit] for unit in plan.unit_rows[count:] if orders.quantity_column is not None
+        }
+        still = {
+            tuple(row[own] for own, _ in pairs) for row in compress(table.rows, orders.quantities)
+        }
         for unit in units:
-            if (key := tuple(built.rows[unit][twin] for _, twin in pairs)) in still:
+            if (key := keys[unit]) in still and key not in to_come:
                 raise InputError(
                     f"{built.place(unit)}: the frozen order {listed(key)} is also in "
                     f"{table.source}, so `remaining` would build it twice"

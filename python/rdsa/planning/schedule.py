@@ -11,13 +11,13 @@ from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 from rdsa.base.wording import counted
+from rdsa.planning.changes import Change, Earlier, changes_from
 from rdsa.planning.clock import Clock, duration
-from rdsa.planning.variants import Variants
 from rdsa.tables import columns
 from rdsa.tables.cells import cell_of, loose
 
 if TYPE_CHECKING:
-    from rdsa.model.results import Score
+    from rdsa.model.results import Score, Violation
     from rdsa.tables.account import Account
     from rdsa.tables.kinds.orders import Orders
 
@@ -46,6 +46,8 @@ class Schedule:
         due: By when each position's order is due, if the orders say so.
         accounts: What was read from each file, and what was left out.
         notes: What had to be interpreted in the files and the settings, or looks wrong.
+        earlier: The plan that this one takes the place of.
+        excused: The hard rules that the units which are already built broke.
     """
 
     score: Score
@@ -58,6 +60,8 @@ class Schedule:
     due: Sequence[int | datetime | None] = ()
     accounts: tuple[Account, ...] = ()
     notes: tuple[str, ...] = ()
+    earlier: Earlier | None = None
+    excused: tuple[Violation, ...] = ()
 
     @property
     def given(self) -> Score | None:
@@ -89,8 +93,10 @@ class Schedule:
     def late(self) -> list[Late]:
         """The units that are built after their due position or time."""
         clock, found = self.clock, []
-        waiting = {model: iter(ends) for model, ends in (self.score.problem.due or {}).items()}
-        dues = self.due or [next(waiting.get(m, iter(())), None) for m in self.score.sequence]
+        problem, dues = self.score.problem, self.due
+        if problem.due and not dues:
+            orders = problem._encoding.kinds.orders
+            dues = [orders[row].due for row in problem._rows(self.score)]
         for position, due in enumerate(dues, 1):
             if isinstance(due, int) and position > due:
                 words = f"position {due:,}", counted(position - due, "position")
@@ -100,6 +106,14 @@ class Schedule:
                 continue
             found.append(Late(position, self.unit_name(position), *words))
         return found
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """The units that are cancelled, added and moved since the earlier plan, if there is one."""
+        if self.earlier is None:
+            return []
+        names = [self.unit_name(position + 1) for position in range(len(self.order_rows))]
+        return changes_from(self.earlier, self.order_rows, names)
 
     def unit_name(self, position: int) -> str:
         """Name the unit in a position.
@@ -149,10 +163,7 @@ class Schedule:
         """Each position's order number, or the empty text if the orders have none."""
         if (orders := self.orders) is None or not orders.is_list:
             return [""] * len(self.score.sequence)
-        described = {*orders.model_columns, *orders.group_columns, *orders.part_columns}
-        free = [(c, c) for c in range(len(orders.table.columns)) if c not in described]
-        naming = [column for column, _ in columns.guess_identity(orders.table, free)]
-        names = [" ".join(row[column] for column in naming) for row in orders.table.rows]
+        names = order_names(orders)
         return [names[row] for row in self.order_rows]
 
     @cached_property
@@ -185,6 +196,19 @@ class Schedule:
         )
 
 
+def order_names(orders: Orders) -> list[str]:
+    """Give each row its order's number, or the empty text if the orders have none."""
+    described = {*orders.model_columns, *orders.group_columns, *orders.part_columns}
+    own = {columns.POSITION, columns.TIME, columns.UNIT} if columns.is_plan(orders.table) else ()
+    free = [
+        (c, c)
+        for c, name in enumerate(orders.table.columns)
+        if c not in described and name not in own
+    ]
+    naming = [column for column, _ in columns.guess_identity(orders.table, free)]
+    return [" ".join(row[column] for column in naming) for row in orders.table.rows]
+
+
 def _own_columns(orders: Orders) -> list[int]:
     """The orders' columns, but for those that would only repeat what the plan says."""
     table = orders.table
@@ -192,7 +216,7 @@ def _own_columns(orders: Orders) -> list[int]:
     if len(orders.model_columns) == 1:
         (model,) = orders.model_columns
         described = model in orders.group_columns + orders.part_columns + orders.filter_columns
-        bare = len(table.columns) == 1 or not (orders.is_list or isinstance(orders, Variants))
+        bare = len(table.columns) == 1 or not orders.is_list
         if bare and not described and loose(table.columns[model]) != columns.POSITION:
             dropped.add(model)
     return [column for column in range(len(table.columns)) if column not in dropped]

@@ -51,6 +51,10 @@ def _details(schedule: Schedule) -> dict[str, Any]:
         details["excess"] = [place._asdict() for place in score.excess_places()]
     if score.problem.due:
         details["late"] = [unit._asdict() for unit in schedule.late]
+    if schedule.excused:
+        details["broken_by_built_units"] = [broken._asdict() for broken in schedule.excused]
+    if schedule.earlier is not None:
+        details["changes"] = [{"change": each.kind, **each._asdict()} for each in schedule.changes]
     if schedule.changeover_minutes is not None:
         details["changeover_minutes"] = schedule.changeover_minutes
     if schedule.clock and (finish := schedule.finish):
@@ -78,6 +82,8 @@ def _result(score: Score) -> dict[str, Any]:
     if isinstance(score, Plan):
         result |= {name: getattr(score, name) for name in ("lower_bound", "gap", "optimal")}
         result["stop_reason"] = score.stop_reason
+        if score.aims:
+            result["aims"] = [aim._asdict() for aim in score.aims]
     elif isinstance(score, Run):
         result |= {"lower_bound": None, "gap": None, "optimal": False}
         fields = ("stop_reason", "evaluations", "pilot_evaluations", "seed")
@@ -93,4 +99,5 @@ def _result(score: Score) -> dict[str, Any]:
 
 def _problem(problem: Problem) -> dict[str, Any]:
     weighed = {name: getattr(problem, name) for name in ("demand", "setup_weight", "usage_weight")}
-    return weighed | {rule.keyword: rule.to_json(problem) for rule in rules.in_force(problem)}
+    values = {rule.keyword: rule.to_json(problem) for rule in rules.in_force(problem)}
+    return weighed | {keyword: value for keyword, value in values.items() if value is not None}

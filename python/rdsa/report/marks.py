@@ -20,6 +20,7 @@ _RULE_NAMES = {
     "frozen": "frozen units",
     "due": "late",
     "not_before": "too early",
+    "stay_within": "moved too far",
 }
 
 
@@ -45,6 +46,15 @@ def marks_of(schedule: Schedule) -> list[Mark]:
     found = [
         Mark(broken.position, _rule_name(broken, score.problem), broken.message, True)
         for broken in score.violations
+    ]
+    found += [
+        Mark(
+            broken.position,
+            _rule_name(broken, score.problem),
+            f"already built: {broken.message}",
+            False,
+        )
+        for broken in schedule.excused
     ]
     titles = {rule.name: _title(rule) for rule in score.problem.spacing}
     found += [Mark(at, titles[name], text, False) for name, at, text in score.excess_places()]

@@ -118,7 +118,7 @@ def details(schedule: Schedule) -> list[Measure]:
         terms.append(f"{problem.late_weight:.12g} × lateness")
         found.append(_field(schedule, "lateness", "Lateness", "positions late, over all units"))
     found.append(_field(schedule, "energy", "Energy", " + ".join(terms)))
-    if isinstance(score, Plan):
+    if isinstance(score, Plan) and not score.aims:
         meaning = "no plan has less energy"
         found.append(Measure("lower_bound", "Lower bound", score.lower_bound, None, meaning))
     return found

@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from rdsa.planning.variants import whole_models
-
 if TYPE_CHECKING:
     from rdsa.model.results import Score
     from rdsa.planning.schedule import Schedule
@@ -73,16 +71,13 @@ def of_parts(score: Score) -> list[Deviation]:
 def kinds(schedule: Schedule) -> dict[str, Callable[[Score], list[Deviation]]]:
     """Say what has a rate in a plan, "part" or "model", and how to follow it.
 
-    The first is what the plan levels. Variants of a model count as that model.
+    The first is what the plan levels.
     """
-    parts, whole = schedule.score.problem.parts, whole_models(schedule.orders)
-    if parts is None:
-        return {"model": of_models}
-    if whole and all(parts.get(variant) == {model: 1} for variant, model in whole.items()):
-        return {"model": of_parts}
-    models = schedule.score.problem.demand
-    uses: dict[Hashable, dict[Hashable, float]] = {m: {whole.get(m, m): 1} for m in models}
-    return {"part": of_parts, "model": lambda score: _deviations(score, uses)}
+    return (
+        {"part": of_parts, "model": of_models}
+        if schedule.score.problem.parts
+        else {"model": of_models}
+    )
 
 
 def levelled(schedule: Schedule) -> str:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from rdsa.base.errors import reworded
-from rdsa.base.wording import counted, percent
+from rdsa.base.wording import counted, figure, percent
 from rdsa.model import rules
-from rdsa.model.results import Frontier, Plan, Score
+from rdsa.model.results import Aim, Frontier, Plan, Score
 from rdsa.planning.line import SETTINGS
+from rdsa.solvers.ranking import REST
 from rdsa.solvers.run import Run
 
 if TYPE_CHECKING:
@@ -35,6 +37,9 @@ def verdict(score: Score) -> str:
     if not score.feasible:
         return f"The sequence breaks the rules in {counted(len(score.violations), 'place')}."
     if isinstance(score, Plan):
+        if score.aims:
+            aims = "; ".join(_how_good(aim, score.problem) for aim in score.aims)
+            return f"{'Proven optimal' if score.optimal else 'Best plan found'}: {aims}."
         if score.optimal:
             return "Proven optimal (gap 0%)."
         if score.gap < WIDE_GAP:
@@ -53,6 +58,29 @@ def verdict(score: Score) -> str:
     if rules.restricts(score.problem) or rules.prices(score.problem):
         return "The sequence keeps every rule."
     return "No rules were given to check."
+
+
+def _how_good(aim: Aim, problem: Problem) -> str:
+    name = {"usage": "usage variation", REST: "other energy"}.get(aim.name, aim.name)
+    if spaced := (problem.priorities or {}).get(aim.name):
+        name = f"priority {name}" if name.isdecimal() else name
+        name += " excess" if aim.name in spaced or aim.name.isdecimal() else "-priority excess"
+    elif aim.name == "setups" and problem.changeovers:
+        name = "changeover cost"
+    if not aim.value or aim.optimal:
+        return f"{name} {figure(aim.value)}" + ", the least possible" * bool(aim.value)
+    return f"{name} {figure(aim.value)}" + f", at least {figure(aim.lower_bound)}" * bool(
+        aim.lower_bound
+    )
+
+
+def replanning(schedule: Schedule) -> str | None:
+    """Count what a plan changes of the earlier one, if there is one."""
+    if schedule.earlier is None:
+        return None
+    kinds = Counter(change.kind for change in schedule.changes)
+    counts = ", ".join(f"{kinds[kind]:,} {kind}" for kind in ("added", "cancelled", "moved"))
+    return f"Units changed since the earlier plan: {counts}."
 
 
 def tone(score: Score) -> str:

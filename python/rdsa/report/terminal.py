@@ -51,11 +51,11 @@ def show_plan(schedule: Schedule, *, whole: bool) -> None:
         lines.append(_text(_ENDINGS[score.stop_reason], "dim"))
     if advice := summary.advice(schedule):
         lines.append(_text(summary.as_flags(advice)))
-    shown = score.violations[:_MOST_VIOLATIONS]
-    lines += [_text(f"  {broken.message}") for broken in shown]
-    if hidden := len(score.violations) - len(shown):
-        lines.append(_text(f"  ... and {hidden:,} more, which --json lists", "dim"))
-    lines += _late(schedule)
+    lines += _some([f"  {broken.message}" for broken in score.violations])
+    if schedule.excused:
+        lines += [Text(), _text("The units that are already built broke these rules:", "bold")]
+        lines += _some([f"  {broken.message}" for broken in schedule.excused])
+    lines += _late(schedule) + _changes(schedule)
     if excess := measures.spacing(schedule):
         lines += [Text(), *_measures("Spacing excess", excess, console.width)]
     lines += [Text(), *_measures("Details", measures.details(schedule), console.width)]
@@ -106,6 +106,30 @@ def _read(accounts: Iterable[Account]) -> list[Text]:
     return [_text(f"{label}: {text}", "dim") for label, text in summary.what_was_read(accounts)]
 
 
+def _some(lines: Sequence[str], count: int | None = None) -> list[Text]:
+    """The first lines of a list that has ``count`` in all."""
+    shown = [_text(line) for line in lines[:_MOST_VIOLATIONS]]
+    if hidden := (count or len(lines)) - len(shown):
+        shown.append(_text(f"  ... and {hidden:,} more, which --json lists", "dim"))
+    return shown
+
+
+def _changes(schedule: Schedule) -> list[Text]:
+    if not (counts := summary.replanning(schedule)):
+        return []
+    rows = [
+        [
+            printable(each.order),
+            each.kind,
+            *(f"{at:,}" if at else "" for at in (each.was, each.now)),
+        ]
+        for each in schedule.changes[:_MOST_VIOLATIONS]
+    ]
+    header, *body = aligned([["Order", "Change", "Was at", "Now at"], *rows], left=2)
+    table = [_text(header, "bold"), *_some(body, len(schedule.changes))] if body else []
+    return [Text(), _text(counts, "bold"), *table]
+
+
 def _late(schedule: Schedule) -> list[Text]:
     """List the late orders, unless lateness is a broken rule and so is listed already."""
     if not schedule.late or schedule.score.problem.late_weight is None:
@@ -113,9 +137,7 @@ def _late(schedule: Schedule) -> list[Text]:
     shown = schedule.late[:_MOST_VIOLATIONS]
     rows = [[printable(order), due, by, f"{position:,}"] for position, order, due, by in shown]
     header, *body = aligned([["Late order", "Due", "Late by", "Position"], *rows], left=3)
-    if hidden := len(schedule.late) - len(shown):
-        body.append(f"  ... and {hidden:,} more, which --json lists")
-    return [Text(), _text(header, "bold"), *map(_text, body)]
+    return [Text(), _text(header, "bold"), *_some(body, len(schedule.late))]
 
 
 def _measures(title: str, found: Sequence[measures.Measure], width: int) -> Iterator[Text]:

@@ -10,7 +10,7 @@ from rdsa.base.wording import printable
 from rdsa.model.rules import prices
 from rdsa.report.plotting import Figure, plain_style, save_figure, ticker
 from rdsa.report.summary import headline
-from rdsa.solvers.pareto import second_objective
+from rdsa.solvers.frontier import second_objective
 
 if TYPE_CHECKING:
     from rdsa.model.results import Frontier

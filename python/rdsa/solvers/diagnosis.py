@@ -37,6 +37,9 @@ def no_plan(problem: Problem, stop_reason: str) -> BaseException:
 
 def counting_arguments(problem: Problem) -> Iterator[str]:
     """Yield causes, each of which proves by itself that there is no plan."""
+    kinds = problem._encoding.kinds
+    if problem.built and rules.find_violations(problem, kinds.rows(kinds.frozen))[1]:
+        return  # The arguments take it that every unit keeps the rules.
     yield from _among_the_frozen(problem)
     for rule in rules.in_force(problem):
         yield from rule.causes(problem)
@@ -44,13 +47,14 @@ def counting_arguments(problem: Problem) -> Iterator[str]:
 
 def _among_the_frozen(problem: Problem) -> Iterator[str]:
     groups = [problem.group_of(model) for model in problem.frozen]
-    if not groups:
+    if not groups or problem.built:
         return
     last, closed = groups[-1], len(groups)
     while closed and groups[closed - 1] == last:
         closed -= 1
     can_grow = Counter(groups)[last] < problem._encoding.group_units[last]
-    for broken in rules.find_violations(problem, problem.frozen):
+    kinds = problem._encoding.kinds
+    for broken in rules.find_violations(problem, kinds.rows(kinds.frozen))[0]:
         if not (broken.rule == "min_run" and broken.position > closed and can_grow):
             remedy = rules.RULES[broken.rule].remedy(problem)
             yield f"among the frozen units, {broken.message}" + (f". {remedy}" if remedy else "")
@@ -77,6 +81,8 @@ def _by_elimination(problem: Problem, search: bool) -> list[str]:
 def _has_plan(problem: Problem, keywords: dict[str, object]) -> bool:
     # With both weights at zero, the problem might be left with nothing to ask for.
     freer = problem.replace(
-        **keywords, setup_weight=problem.setup_weight or float(not problem.usage_weight)
+        **keywords,
+        priorities=None,
+        setup_weight=problem.setup_weight or float(not problem.usage_weight),
     )
-    return _core.solve(freer._encoding.core, _TRIAL_EFFORT, None, 0, 1, None, None)[0] is not None
+    return _core.solve(freer._encoding.core, _TRIAL_EFFORT, None, 0, 1, [], None)[0] is not None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from time import perf_counter
 from typing import Any, overload
 
@@ -11,9 +11,10 @@ from rdsa.base import checks
 from rdsa.model.book.order_book import Lines, OrderBook
 from rdsa.model.book.results import BookPlan, BookScore
 from rdsa.model.problem import Demand, Problem, as_problem
-from rdsa.model.results import Plan, Progress, Score, relative_gap
+from rdsa.model.results import Name, Plan, Progress, Score, relative_gap
 from rdsa.solvers.book import solve_book
 from rdsa.solvers.diagnosis import no_plan
+from rdsa.solvers.ranking import solve_ranked
 
 
 @overload
@@ -36,7 +37,7 @@ def solve(
     threads: int | None = None,
     progress: Callable[[Progress], object] | None = None,
     on_plan: Callable[[Score], object] | None = None,
-    start: None = None,
+    start: Score | Iterable[Name] | None = None,
 ) -> Plan: ...
 def solve(
     problem: OrderBook | Problem | Demand,
@@ -61,7 +62,8 @@ def solve(
         progress: Called with a Progress about ten times a second. If it raises KeyboardInterrupt,
             the search stops as it does for Ctrl-C, which is how another thread can stop it.
         on_plan: Called with the Score of the best plan so far, when that has changed.
-        start: A book's ``{line: [names]}``. If it keeps the rules, the plan is no worse.
+        start: A sequence to begin from, or a book's ``{line: [names]}``. If it keeps the rules,
+            the plan is no worse.
 
     Returns:
         The best plan that was found.
@@ -75,6 +77,7 @@ def solve(
     if isinstance(problem, OrderBook):
         return solve_book(problem, limit, seed, threads, start, progress, on_plan)
     problem = as_problem(problem)
+    starts = [] if start is None else [_numbered(problem, start)]
 
     def report(energy: float | None, bound: float, best: list[int] | None = None) -> None:
         if on_plan is not None and best is not None:
@@ -86,9 +89,12 @@ def solve(
     # Stopping the threads and handing over the plan take time too, and more for a long one.
     reserve = perf_counter() - started + 1e-6 * problem.units
     left = None if limit is None else max(0.0, 0.99 * limit - reserve)
-    sequence, bound, reason, _ = _core.solve(
-        problem._encoding.core, 1.0, left, seed, threads, None, report
-    )
+    if problem.priorities:
+        found = solve_ranked(problem, left, seed, threads, starts, report)
+        sequence, bound, reason, aims = found
+    else:
+        core, aims = problem._encoding.core, ()
+        sequence, bound, reason, _ = _core.solve(core, 1.0, left, seed, threads, starts, report)
     if sequence is None:
         raise no_plan(problem, reason)
     return Plan(
@@ -97,4 +103,13 @@ def solve(
         optimal=reason == "optimal",
         stop_reason=reason,
         seconds=perf_counter() - started,
+        aims=aims,
     )
+
+
+def _numbered(problem: Problem, start: Score | Iterable[Name]) -> list[int]:
+    if not (
+        isinstance(start, Score) and start.order_rows and start.problem.orders == problem.orders
+    ):
+        start = problem.evaluate(start.sequence if isinstance(start, Score) else start)
+    return problem._encoding.kinds.numbered(problem._rows(start))

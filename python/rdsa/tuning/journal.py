@@ -29,12 +29,18 @@ class Journal:
     Args:
         path: The file. It is made if it does not exist.
         study: Everything that decides the study's result.
+        earlier: Entries of that as an earlier release wrote them.
 
     Raises:
         InputError: The file is not this study's journal, or cannot be read or written.
     """
 
-    def __init__(self, path: str | os.PathLike[str], study: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        study: dict[str, Any],
+        earlier: Mapping[str, Any] | None = None,
+    ) -> None:
         self.path = Path(path)
         header = json.dumps({"format": FORMAT, "version": VERSION, "study": study}).encode() + b"\n"
         check_writable(self.path)
@@ -44,7 +50,7 @@ class Journal:
             if header.startswith(line):
                 file.write(header[len(line) :])
                 return
-            self._check(line, json.loads(header)["study"])
+            self._check(line, json.loads(header)["study"], earlier or {})
 
     def load(self) -> dict[RunKey, RunResult]:
         """Read the runs that are on record.
@@ -85,7 +91,7 @@ class Journal:
         except OSError as error:
             raise InputError(f"cannot keep the journal {self.path}: {error.strerror}") from None
 
-    def _check(self, line: bytes, study: dict[str, Any]) -> None:
+    def _check(self, line: bytes, study: dict[str, Any], earlier: Mapping[str, Any]) -> None:
         try:
             header = json.loads(line)
         except (ValueError, RecursionError):
@@ -96,7 +102,7 @@ class Journal:
             fault = (
                 f"is a journal of version {header.get('version')}, and this rdsa reads {VERSION}"
             )
-        elif (theirs := _identity(header.get("study"))) != study:
+        elif (theirs := _identity(header.get("study"))) not in (study, {**study, **earlier}):
             differ = ", ".join(
                 name for name in study | theirs if theirs.get(name) != study.get(name)
             )

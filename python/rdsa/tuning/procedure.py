@@ -12,6 +12,7 @@ from typing import Any
 from rdsa.base import checks
 from rdsa.base.errors import InputError
 from rdsa.model.problem import Demand, Problem, as_problem
+from rdsa.planning.released import earlier_fingerprint
 from rdsa.solvers.annealer import BEHAVIOUR_VERSION, Annealer
 from rdsa.taguchi import ARRAYS
 from rdsa.taguchi.forking import check_not_forked
@@ -117,7 +118,8 @@ def tune(
         "raw": bool(raw),
         "confirm": confirm,
     }
-    record = None if journal is None else Journal(journal, identity)
+    as_in_0_2 = {"problems": list(map(earlier_fingerprint, named.values()))} if journal else {}
+    record = None if journal is None else Journal(journal, identity, as_in_0_2)
     report = progress or (lambda *_: None)
     runner = TrialRunner(
         named,

@@ -11,7 +11,6 @@ from rdsa.base.wording import counted
 from rdsa.model.results import Plan
 from rdsa.planning.choices import typical_distance
 from rdsa.planning.schedule import Schedule
-from rdsa.planning.variants import whole_models
 from rdsa.report import marks, measures, palette, summary
 from rdsa.web import downloads
 from rdsa.web.desk import Desk, Version
@@ -131,7 +130,6 @@ def _plan(desk: Desk, version: Version) -> Json:
 def _names(schedule: Schedule) -> Json:
     problem = schedule.score.problem
     colours, short = palette.colours(problem), schedule.short_names
-    whole = whole_models(schedule.orders)
     numbers: dict[Hashable, int] = {group: number for number, group in enumerate(colours)}
     return {
         "groups": [
@@ -141,7 +139,7 @@ def _names(schedule: Schedule) -> Json:
         "models": [
             {
                 "name": str(model),
-                "short": whole.get(model, str(model)) if short[model] == model else short[model],
+                "short": str(short[model]),
                 "group": numbers.get(problem.group_of(model)),
             }
             for model in problem.models

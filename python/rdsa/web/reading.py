@@ -14,7 +14,6 @@ from rdsa.planning.job import Job
 from rdsa.planning.jobs import read_job
 from rdsa.planning.line import SETTINGS, Line
 from rdsa.planning.reading import orders_of, table_of, with_spacing_read
-from rdsa.planning.variants import unsplit
 from rdsa.tables.cells import split_list
 from rdsa.tables.grid import Grid
 from rdsa.tables.kinds.orders import Orders
@@ -104,7 +103,7 @@ def read(files: Mapping[str, Loaded], line: Line, tables: Tables) -> Reading:
         else:
             assert job.orders is not None
             reading.notes = list(dict.fromkeys([*table.notes, *notes]))
-            reading.job, reading.orders = replace(job, notes=(*reading.notes,)), unsplit(job.orders)
+            reading.job, reading.orders = replace(job, notes=(*reading.notes,)), job.orders
             break
     return reading
 

@@ -2,22 +2,21 @@
 //!
 //! Changeovers, run lengths and the limit on setups concern runs. The first plan and the bounds are
 //! built on them, so they are fields of [`super::Line`]. Every other rule implements [`Rule`], and
-//! the solver and the annealer know it only through that trait and the list at the end of this
-//! file.
-
-// Only the bindings and the tests make rules.
-#![cfg_attr(not(any(test, feature = "python")), allow(dead_code))]
+//! the annealer and the search on units know it only through that trait. The bounds and the search
+//! on lots also read the windows of [`Timing`].
 
 pub(super) mod changeovers;
-mod due;
-mod not_before;
 pub(super) mod run_length;
 pub(super) mod setup_limit;
-mod spacing;
+pub mod spacing;
+pub mod timing;
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
+
+pub use timing::Timing;
 
 use super::{Model, Move, Problem, Scan};
 
@@ -41,22 +40,9 @@ pub struct Placed {
     pub position: usize,
 }
 
-/// When a unit should be built, as far as one rule or all of them say.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TimeWindow {
-    pub release: i64,
-    pub due: i64,
-    /// The energy for each position after `due`.
-    pub late_weight: f64,
-}
-
-impl TimeWindow {
-    pub const OPEN: Self = Self { release: 1, due: i64::MAX, late_weight: 0.0 };
-}
-
 /// A rule has one or more *terms*. Each is a whole amount, such as positions late, with a weight
 /// in the energy. A term whose weight is [`HARD`] must be zero.
-pub trait Rule: Debug + Send + Sync {
+pub trait Rule: Any + Debug + Send + Sync {
     /// The rule's keyword.
     fn key(&self) -> &'static str;
 
@@ -87,16 +73,12 @@ pub trait Rule: Debug + Send + Sync {
         (Vec::new(), 0.0)
     }
 
-    /// The energy of building one more unit, with hard terms at their weight.
-    fn cost(&self, memory: &[u16], unit: Placed) -> f64;
+    /// The energy of building one more unit, with hard terms at their weight. `built` counts a
+    /// model's units before it.
+    fn cost(&self, memory: &[u16], unit: Placed, built: &dyn Fn(Model) -> u32) -> f64;
 
     /// Brings `memory` up to date after a unit of `model`.
     fn remember(&self, _memory: &mut [u16], _model: Model) {}
-
-    /// The rule's demands on one unit's position, which the bound and the first plan can use.
-    fn time_window(&self, _model: Model, _rank: u32) -> TimeWindow {
-        TimeWindow::OPEN
-    }
 
     /// How far apart two units can be and still bear on each other.
     fn reach(&self) -> usize {
@@ -178,17 +160,9 @@ pub fn placed(sequence: &[Model], models: usize) -> impl Iterator<Item = Placed>
     })
 }
 
-#[cfg(feature = "python")]
-type Read = fn(&pyo3::Bound<'_, pyo3::PyAny>, &Problem) -> pyo3::PyResult<Arc<dyn Rule>>;
+#[cfg(test)]
+type Draw = fn(&mut crate::random::Random, &Problem) -> Arc<dyn Rule>;
 
-/// How a rule comes into being: from its value in Python, and at random for the tests.
-pub struct Kind {
-    pub key: &'static str,
-    #[cfg(feature = "python")]
-    pub read: Read,
-    #[cfg(test)]
-    pub draw: fn(&mut crate::random::Random, &Problem) -> Arc<dyn Rule>,
-}
-
-/// Every [`Rule`]. The bindings accept these keys, and the tests against brute force draw each.
-pub const KINDS: [Kind; 3] = [spacing::KIND, not_before::KIND, due::KIND];
+/// Makes each [`Rule`] at random, for the tests against brute force.
+#[cfg(test)]
+pub const DRAWS: [Draw; 2] = [spacing::draw, timing::draw];

@@ -45,7 +45,9 @@ pub fn allow(line: &Line, groups: &[u16], step: Move) -> bool {
         if left == 0 || groups[left] == groups[right] {
             return fits(lands);
         }
-        (!has_least(left) || fits(lands - 1)) && (!has_least(right) || fits(lands))
+        // A built run that is too short is excused if it cannot grow.
+        let is_excused = || left == line.built && !groups[left + 1..].contains(&groups[left]);
+        (!has_least(left) || is_excused() || fits(lands - 1)) && (!has_least(right) || fits(lands))
     })
 }
 

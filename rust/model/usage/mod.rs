@@ -1,10 +1,12 @@
 //! Running sums that tell what a move does to U without scoring the sequence again.
 
+mod families;
 mod models;
 mod parts;
 mod position_lists;
 mod prefix_sums;
 
+pub use families::FamilyUsage;
 pub use models::ModelUsage;
 pub use parts::PartUsage;
 pub use position_lists::PositionLists;

@@ -23,17 +23,26 @@ impl Memory {
             memory.frozen += certain;
             row.extend(own);
         }
+        let mut built = vec![0; problem.models()];
         for unit in placed(&problem.frozen, problem.models()) {
-            memory.frozen += memory.cost(problem, &row, unit);
+            memory.frozen += memory.cost(problem, &row, unit, &|model| built[model as usize]);
+            built[unit.model as usize] += 1;
             memory.remember(problem, &mut row, unit.model);
         }
         Self { first: row, ..memory }
     }
 
     /// The penalty for building `unit` next. It is infinite if that breaks a hard term.
-    pub fn cost(&self, problem: &Problem, row: &[u16], unit: Placed) -> f64 {
+    pub fn cost(
+        &self,
+        problem: &Problem,
+        row: &[u16],
+        unit: Placed,
+        built: &dyn Fn(Model) -> u32,
+    ) -> f64 {
         let rules = problem.rules.iter().zip(&self.parts);
-        let cost = rules.fold(0.0, |sum, (rule, part)| sum + rule.cost(&row[part.clone()], unit));
+        let cost =
+            rules.fold(0.0, |sum, (rule, part)| sum + rule.cost(&row[part.clone()], unit, built));
         if cost < HARD { cost } else { f64::INFINITY }
     }
 

@@ -2,7 +2,7 @@
 
 use super::Beam;
 use super::layer::Layer;
-use crate::model::{Parts, Placed};
+use crate::model::{Model, Parts, Placed};
 use crate::solver::presolve::{Group, Member};
 
 impl Beam<'_> {
@@ -68,12 +68,15 @@ impl Beam<'_> {
             return 0.0;
         }
         let (own, counts) = (&presolved.members[member], layer.counts(parent));
-        let rank = problem.demand[own.model as usize] - own.left + counts[own.cell];
+        let built = |model: Model| {
+            let member = &presolved.members[presolved.member_of[model as usize]];
+            problem.demand[model as usize] - member.left + counts[member.cell]
+        };
+        let unit = Placed { model: own.model, rank: built(own.model), position };
         let timing = &presolved.subproblems[presolved.groups[own.group].subproblem].timing;
         let charged =
             timing.as_ref().map_or(0.0, |timing| timing.cost(counts[own.group] as usize, position));
-        self.memory.cost(problem, layer.memory(parent), Placed { model: own.model, rank, position })
-            - charged
+        self.memory.cost(problem, layer.memory(parent), unit, &built) - charged
     }
 
     /// What building `member` after state `parent` adds to the residual at `position`, beyond

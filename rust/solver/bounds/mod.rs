@@ -1,6 +1,7 @@
 //! Lower bounds on the energy. The one on changeovers is in [`super::routing`].
 
 pub mod assignment;
-pub mod drift;
+pub mod closed_forms;
+mod drift;
 pub mod lagrangian;
 pub mod rounding;

@@ -4,12 +4,31 @@ mod most_behind;
 pub mod repair;
 
 use super::bounds::lagrangian::LotSizing;
+use super::incumbent::Incumbent;
 use super::presolve::Presolved;
 use super::presolve::lookahead::{Lookahead, RunRange};
 use super::presolve::subproblem::Opening;
+use super::presolve::time_windows::within_windows;
 use crate::halt::Halt;
 use crate::model::Model;
 use most_behind::Lags;
+
+/// Offers what can be built at once. Returns a sequence to go on from, which keeps the limits on
+/// runs and setups if it can, but may break other rules.
+pub fn first_plan(
+    presolved: &Presolved,
+    lots: &LotSizing,
+    incumbent: &mut Incumbent,
+    halt: &Halt,
+) -> Vec<Model> {
+    let problem = presolved.problem;
+    let level = construct(presolved, lots, halt).unwrap_or_else(|| problem.batched());
+    incumbent.offer(&level);
+    let Some(timing) = problem.timing() else { return level };
+    let plans = within_windows(problem, timing, &level);
+    plans.iter().for_each(|plan| _ = incumbent.offer(plan));
+    plans.into_iter().find(|plan| problem.line.violations(plan).is_empty()).unwrap_or(level)
+}
 
 /// The plan keeps the limits on runs and on the number of setups. It avoids forbidden changes
 /// where it can, but may make some. [`super::presolve::lookahead::least_setup_cost`] must have found that

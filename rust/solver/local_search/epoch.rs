@@ -67,7 +67,7 @@ impl Worker {
         aims.extend(wants_fewer_runs.then_some((Aim::ShortRun, SHORT_RUN_ODDS)));
         let is_for_setups = focus.heaviest == 0.0 && problem.usage_weight == 0.0;
         let mut neighbourhoods = Vec::new();
-        for (kind, odds) in Kind::all(problem, focus.held.is_some()) {
+        for (kind, odds) in Kind::all(problem, focus) {
             let is_scan = matches!(kind, Kind::Scan(_));
             let odds =
                 odds * if is_scan && focus.heaviest == 0.0 { SCAN_ODDS_FOR_SETUPS } else { 1.0 };

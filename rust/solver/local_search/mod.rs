@@ -42,11 +42,13 @@ pub struct Focus {
     pub has_setups_and_usage: bool,
     /// For each model, a number that it shares with those that the higher rules treat alike.
     pub held: Option<Vec<u16>>,
+    /// Whether the only moves are swaps of such units.
+    pub only_held: bool,
 }
 
 impl Focus {
     pub const SETUPS_AND_USAGE: Self =
-        Self { heaviest: 0.0, has_setups_and_usage: true, held: None };
+        Self { heaviest: 0.0, has_setups_and_usage: true, held: None, only_held: false };
 }
 
 #[derive(Clone, Copy)]
@@ -101,7 +103,8 @@ pub fn anneal(
             floor: cooling.floor,
             halt,
         };
-        let splits = count % WHOLE_EVERY > 0;
+        // With a clock, a change in one piece moves the times in the next.
+        let splits = count % WHOLE_EVERY > 0 && problem.clock().is_none();
         let pieces =
             if splits { pieces(problem, &workers, least_piece, &free, random) } else { Vec::new() };
         let (done, found) = match pieces.len() {

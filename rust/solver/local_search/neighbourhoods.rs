@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use wide::{CmpEq, i16x16};
 
+use super::Focus;
 use crate::model::{Move, Problem, Scan};
 use crate::solver::parameters::local_search::{PLAIN_ODDS_BESIDE_SCANS, REVERSAL_ODDS};
 
@@ -44,7 +45,10 @@ pub enum Kind {
 
 impl Kind {
     /// The kinds that can serve `problem`, each with its odds.
-    pub fn all(problem: &Problem, holds_rules: bool) -> Vec<(Self, f64)> {
+    pub fn all(problem: &Problem, focus: &Focus) -> Vec<(Self, f64)> {
+        if focus.only_held {
+            return vec![(Self::SwapHeld, 1.0)];
+        }
         let scans = problem.rules.iter().any(|rule| rule.reach() > 0);
         let plain = [Self::Swap, Self::Insert, Self::Reverse, Self::SwapBlocks, Self::InsertBlock];
         let mut kinds =
@@ -53,11 +57,13 @@ impl Kind {
             kinds.extend(more.iter().filter(|_| applies).map(|&kind| (kind, odds)));
         };
         let line = &problem.line;
-        let minds_runs = problem.setup_weight > 0.0 || line.min_run.iter().any(|&least| least > 1);
+        let minds_runs = problem.setup_weight > 0.0
+            || problem.clock().is_some()
+            || line.min_run.iter().any(|&least| least > 1);
         let has_classes = problem.parts.is_some() || !problem.rules.is_empty();
         add(scans, 1.0, &[Self::Scan(Scan::Swap), Self::Scan(Scan::Insert)]);
         add(scans, REVERSAL_ODDS, &[Self::Scan(Scan::Reverse)]);
-        add(holds_rules, 1.0, &[Self::SwapHeld]);
+        add(focus.held.is_some(), 1.0, &[Self::SwapHeld]);
         add(minds_runs, REVERSAL_ODDS, &[Self::ReverseInGroup, Self::ReverseRuns]);
         add(minds_runs, 1.0, &[Self::InsertInGroup, Self::ExchangeInGroups, Self::SwapAtEdge]);
         add(minds_runs, 1.0, &[Self::InsertRuns, Self::SwapRuns]);

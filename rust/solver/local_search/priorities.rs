@@ -6,7 +6,7 @@
 use super::{Cooling, Focus, Resources, anneal};
 use crate::model::{HARD, Model, Problem};
 use crate::solver::parameters::local_search::{
-    FEW_FAULTS, GENTLE_HEAT, GUIDED_HEAT, GUIDED_PART, HARD_RATIO, LEAST_GUIDED_UNITS, LONG_PART,
+    FEW_FAULTS, GUIDED_HEAT, GUIDED_PART, HARD_RATIO, LEAST_GUIDED_UNITS, LONG_PART, LOW_HEAT,
     MODEL_COOLING, PART_COOLING, PRIORITY_RATIO, SETUP_COOLING, SETUP_HEAT_BESIDE_PARTS,
     SHORT_PART, TERM_COOLING, WORK_PER_HOT_RUN,
 };
@@ -43,9 +43,11 @@ struct Priority {
 pub struct Priorities {
     /// A lower bound on the energy of setups and usage.
     pub least_base: f64,
-    pub scale: f64,
+    scale: f64,
     /// By rank, whether a priority gained nothing in the last turn.
-    pub stalled: Vec<bool>,
+    stalled: Vec<bool>,
+    /// While it is there, only units with the same number here may swap.
+    only_within: Option<Vec<u16>>,
 }
 
 /// `problem` with only the terms whose weights are in `weights`, and perhaps setups and usage.
@@ -92,18 +94,35 @@ fn ranked(problem: &Problem, base: (f64, f64)) -> Vec<Priority> {
 }
 
 impl Priorities {
-    /// Anneals `plan`, which must keep the rules on runs, and returns the best plan seen. A gentle
-    /// turn keeps its runs much as they are.
+    pub fn new(least_base: f64, scale: f64) -> Self {
+        Self { least_base, scale, stalled: Vec::new(), only_within: None }
+    }
+
+    /// Lowers the rules' terms by swapping units whose models share a number in `alike`.
+    pub fn rearrange(
+        &self,
+        problem: &Problem,
+        plan: &[Model],
+        alike: &[u16],
+        resources: &mut Resources,
+    ) -> Vec<Model> {
+        let rules = part_of(problem, (0.0, f64::INFINITY), false);
+        let mut own = Self { only_within: Some(alike.to_vec()), ..Self::new(0.0, 0.0) };
+        own.improve(&rules, plan, false, resources)
+    }
+
+    /// Anneals `plan`, which must keep the rules on runs, and returns the best plan seen. If it
+    /// `keeps_runs`, it begins cool.
     pub fn improve(
         &mut self,
         problem: &Problem,
         plan: &[Model],
-        is_gentle: bool,
+        keeps_runs: bool,
         resources: &mut Resources,
     ) -> Vec<Model> {
         let mut base = temperatures(problem, plan, self.scale, resources.allowance.work);
-        if is_gentle {
-            base = (GENTLE_HEAT * base.0, base.1.min(GENTLE_HEAT * base.0));
+        if keeps_runs {
+            base = (LOW_HEAT * base.0, base.1.min(LOW_HEAT * base.0));
         }
         let heaviest =
             problem.rule_weights().filter(|&weight| weight < HARD).fold(base.0, f64::max);
@@ -173,7 +192,11 @@ impl Priorities {
         let own_floor = floor(&own, priority.has_setups_and_usage);
         let suffices = |plan: &[Model]| own.energy_of(plan) <= own_floor;
         let mut focus = Focus {
-            held: (!higher.rules.is_empty()).then(|| higher.classes()),
+            held: self
+                .only_within
+                .clone()
+                .or_else(|| (!higher.rules.is_empty()).then(|| higher.classes())),
+            only_held: self.only_within.is_some(),
             heaviest: priority.weights.1,
             has_setups_and_usage: priority.has_setups_and_usage,
         };

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::epoch::{Aim, Epoch, Neighbourhood, Worker};
 use super::neighbourhoods::{Kind, View};
 use crate::model::rules::Search;
-use crate::model::{Delta, Model, Move, Problem, Scan, Solution, UsageCache};
+use crate::model::{Delta, Model, Move, Parts, Problem, Scan, Solution, UsageCache};
 use crate::random::Random;
 use crate::solver::parameters::local_search::{BATCH, CONFLICT_DRIFT, SCANS, SHORT_RUN_DRAWS};
 
@@ -34,6 +34,7 @@ impl MoveWork {
         let demands: usize = problem.demand.iter().map(|&d| (d as usize).pow(2)).sum();
         let (quads, models) = match &problem.parts {
             _ if problem.usage_weight == 0.0 => (0, 0),
+            Some(Parts { families: Some(families), .. }) => (0, families.demand.len()),
             Some(parts) => (parts.width(), 0),
             None => (0, problem.models()),
         };
@@ -111,12 +112,13 @@ impl<U: UsageCache, const PLAIN: bool> Walk<'_, '_, U, PLAIN> {
     ) -> bool {
         let Self { solution, alike, held, move_work, .. } = self;
         let (groups, sees_models) = (solution.groups(), move_work.models > 0);
+        let levels_models = sees_models && self.epoch.problem.parts.is_none();
         let view = View { free: self.epoch.free.clone(), groups, alike, held };
         let Some(step) = view.draw(kind, p, q, side, bits) else { return false };
         if let Some((p, q)) = step.as_swap() {
             let looks_same = alike[p] == alike[q]
                 && (self.epoch.problem.setup_weight == 0.0 || groups[p] == groups[q])
-                && (!sees_models || solution.model_at(p) == solution.model_at(q));
+                && (!levels_models || solution.model_at(p) == solution.model_at(q));
             if looks_same {
                 return false;
             }

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::times::{Queues, Times};
 use crate::solver::presolve::Presolved;
 use crate::solver::routing::{DEPOT, Graph, Lot};
 
@@ -41,8 +42,11 @@ pub struct Lots<'a> {
     placements: Vec<Placement>,
     /// How many lots each node has.
     pub counts: Vec<u32>,
-    /// Less a constant.
+    /// Of setups and usage, less a constant.
     pub energy: f64,
+    /// The time rule if there is one, and the prices of its terms.
+    pub times: Option<Times<'a>>,
+    pub prices: [f64; 2],
     setup_cost: f64,
     /// Scratch, by node: the next rank, and the last lot seen.
     ranks: Vec<i32>,
@@ -78,7 +82,12 @@ fn deviation_weight(presolved: &Presolved, group: usize) -> f64 {
 }
 
 impl<'a> Lots<'a> {
-    pub fn new(presolved: &'a Presolved, graph: &'a Graph, lots: &[Lot]) -> Self {
+    pub fn new(
+        presolved: &'a Presolved,
+        graph: &'a Graph,
+        lots: &[Lot],
+        queues: Option<&'a Queues>,
+    ) -> Self {
         let mut groups = vec![Group::default()];
         for node in &graph.nodes[1..] {
             let subproblem = &presolved.subproblems[presolved.groups[node.group].subproblem];
@@ -110,6 +119,8 @@ impl<'a> Lots<'a> {
             ends: vec![(0, 0); graph.size()],
             surplus: vec![0; graph.size()],
             setup_cost: changes(graph, &list),
+            times: queues.map(|queues| Times::new(queues, &list)),
+            prices: [0.0; 2],
             presolved,
             graph,
             groups,
@@ -123,6 +134,16 @@ impl<'a> Lots<'a> {
 
     pub fn lots(&self) -> &[Lot] {
         &self.list[1..self.list.len() - 1]
+    }
+
+    /// The time rule's terms, but for the frozen units'.
+    pub fn amounts(&self) -> [i64; 2] {
+        self.times.as_ref().map_or([0; 2], Times::amounts)
+    }
+
+    #[inline(always)]
+    pub fn priced(&self, amounts: [i64; 2]) -> f64 {
+        self.prices[0] * amounts[0] as f64 + self.prices[1] * amounts[1] as f64
     }
 
     /// The cost of the change between the lots at two indices.
@@ -235,6 +256,7 @@ impl<'a> Lots<'a> {
                 .then_some(())?;
         }
         let (mut change, mut offset) = (-old - first.energy, first.offset);
+        let penalty = self.priced(self.amounts());
         let mut before = self.list[window.start.saturating_sub(1)].node;
         let (skipped, mut fits) = (usize::from(window.start == 0), true);
         for (index, &lot) in (window.start..).zip(new.iter()).skip(skipped) {
@@ -247,13 +269,16 @@ impl<'a> Lots<'a> {
             };
             fits &= (shortest..=longest).contains(&lot.length);
             change += self.energy_of(before, lot, offset, self.ranks[node]);
-            if change > cutoff {
+            if change > cutoff + penalty {
                 return None;
             }
             self.ranks[node] += lot.length;
             (before, offset) = (lot.node, offset + lot.length);
         }
-        (fits && self.affords(window, new)).then_some(change)
+        (fits && self.affords(window.clone(), new)).then_some(())?;
+        let Some(times) = &mut self.times else { return Some(change) };
+        let amounts = times.amounts_after(window, new);
+        Some(change + self.priced(amounts) - penalty).filter(|&change| change <= cutoff)
     }
 
     fn affords(&self, window: Range<usize>, new: &[Lot]) -> bool {
@@ -269,6 +294,7 @@ impl<'a> Lots<'a> {
     }
 
     pub fn apply(&mut self, window: Range<usize>, new: &[Lot]) {
+        self.times.iter_mut().for_each(|times| times.apply(window.clone(), new));
         let placed = window.start.max(1);
         let old = self.rewind(placed..window.end);
         if self.presolved.budget.is_some() {

@@ -1,50 +1,67 @@
-//! One turn of simulated annealing, on lots, on units, or on both.
+//! Simulated annealing, on lots, on units, or on both.
 
-use super::Methods;
+use super::{Method, Name, beam, routing};
 use crate::solver::first_plan::repair::anneal_out;
-use crate::solver::local_search::Resources;
 use crate::solver::lot_search;
+use crate::solver::parameters::local_search::{FIRST_WORK_PER_UNIT, GROWTH};
 use crate::solver::parameters::lot_search::PART_BEFORE_UNITS;
+use crate::solver::parameters::turns::SHORT_TRIAL_SHARE;
+use crate::solver::state::State;
 
-impl Methods<'_, '_> {
-    pub fn search_locally(&mut self, work: f64, is_gentle: bool) {
-        let (presolved, problem) = (self.presolved, self.presolved.problem);
-        let (before, any_plan) = (self.incumbent.energy, self.options.any_plan);
-        let mut plan = self.incumbent.plan.clone().unwrap_or_else(|| self.start.sketch.clone());
-        let lacks_start = self.lacks_sketch && self.incumbent.plan.is_none();
-        let mut resources = Resources {
-            random: &mut self.random,
-            halt: self.halt,
-            workers: self.options.workers(),
-            keep: &mut |plan| {
-                self.incumbent.offer(plan);
-                self.incumbent.is_settled() || (any_plan && self.incumbent.plan.is_some())
-            },
-            allowance: self.effort.allowance(work),
-            moves: 0,
+/// A short turn, so that the Held–Karp ascent has a good plan's energy to aim at.
+pub const WARM_UP: Method = Method {
+    name: Name::WarmUp,
+    wants: |state| {
+        (routing::HELD_KARP.wants)(state).filter(|_| state.ledger[Name::WarmUp].turns == 0)?;
+        Some(first_work(state).min(SHORT_TRIAL_SHARE * state.effort.left()))
+    },
+    run: |state, work| anneal(state, work, false),
+};
+
+/// Each turn heats the plan again, so the turns grow fast, and the last takes all that is left.
+pub const COOLING: Method = Method {
+    name: Name::Annealing,
+    wants: |state| {
+        let (part, left) = (beam::part_of_work(state), state.effort.left());
+        let last = if part > 0.5 { (1.0 - part) * left } else { left };
+        let least = first_work(state).max(2.0 * state.ledger[Name::Annealing].last);
+        let turns_before_last = (last / least).log(GROWTH).floor().max(0.0);
+        Some(last / GROWTH.powf(turns_before_last))
+    },
+    run: |state, work| {
+        let best = state.ledger[Name::Annealing].reached;
+        let keeps_runs = beam::has_won(state) || state.ledger[Name::Merged].reached < best;
+        anneal(state, work, keeps_runs);
+    },
+};
+
+fn first_work(state: &State) -> f64 {
+    FIRST_WORK_PER_UNIT * state.presolved.free() as f64
+}
+
+/// If it `keeps_runs`, it begins so cool that the plan's runs stay much as they are.
+pub fn anneal(state: &mut State, work: f64, keeps_runs: bool) {
+    let (presolved, problem) = (state.presolved, state.presolved.problem);
+    let (before, lacks_runs, start) =
+        (state.incumbent.energy, state.lacks_runs(), state.plan().to_vec());
+    let (plan, done) = state.anneal(work, |priorities, routing, resources| {
+        if lacks_runs {
+            return anneal_out(problem, &start, resources);
+        }
+        let Some(routing) = routing.filter(|_| !problem.has_other_rules()) else {
+            return priorities.improve(problem, &start, keeps_runs, resources);
         };
-        let routing = self.routing.as_ref().filter(|_| problem.rules.is_empty());
-        if lacks_start {
-            plan = anneal_out(problem, &plan, &mut resources);
-        } else if let Some(routing) = routing {
-            let is_exact = problem.usage_weight == 0.0
-                || (presolved.levels_models() && !presolved.has_mixed_groups());
-            let part = if is_exact { 1.0 } else { PART_BEFORE_UNITS };
-            plan = lot_search::anneal(presolved, &routing.graph, &plan, part, &mut resources);
-            if !is_exact {
-                plan = self.priorities.improve(problem, &plan, is_gentle, &mut resources);
-            }
-        } else {
-            plan = self.priorities.improve(problem, &plan, is_gentle, &mut resources);
-        }
-        let done = resources.allowance.spent;
-        self.moves += resources.moves;
-        self.incumbent.offer(&plan);
-        self.lacks_sketch = !problem.line.violations(&plan).is_empty();
-        self.start.sketch = plan;
-        self.effort.spent += self.local_search.add(work, done);
-        if !is_gentle && self.incumbent.energy < before {
-            self.local_search.reached = self.incumbent.energy;
-        }
+        let levels_groups = presolved.levels_models() && !presolved.has_mixed_groups();
+        let is_alike = problem.timing().is_none() || !presolved.has_mixed_groups();
+        let lots_say_all = levels_groups || (problem.usage_weight == 0.0 && is_alike);
+        let part = if lots_say_all { 1.0 } else { PART_BEFORE_UNITS };
+        let plan = lot_search::anneal(presolved, &routing.graph, &start, part, resources);
+        if lots_say_all { plan } else { priorities.improve(problem, &plan, keeps_runs, resources) }
+    });
+    state.incumbent.offer(&plan);
+    state.current = plan;
+    state.effort.spent += state.ledger[Name::Annealing].add(work, done);
+    if !keeps_runs && state.incumbent.energy < before {
+        state.ledger[Name::Annealing].reached = state.incumbent.energy;
     }
 }

@@ -3,16 +3,18 @@
 
 pub mod apportionment;
 pub mod lookahead;
+pub mod merge;
 pub mod subproblem;
 pub mod time_windows;
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use super::parameters::turns::FEW_STATES;
 use crate::model::{Model, Problem, UNLIMITED, Violation};
 use apportionment::Apportionment;
 use subproblem::{Opening, Subproblem, least_usage};
-use time_windows::Timing;
+use time_windows::GroupWindows;
 
 /// A setup group.
 #[derive(Clone, Debug)]
@@ -88,13 +90,13 @@ impl<'a> Presolved<'a> {
         let (demand, left) = (problem.by_group(&problem.demand), problem.by_group(&unfrozen));
         let mut last = None;
         line.walk(&problem.frozen, |position, run, _, _| last = Some((position, run)));
-        let unfinished = last.filter(|(_, run)| run.length < line.min_run[run.group]);
-        let forgivable =
-            unfinished.filter(|(_, run)| left[run.group] > 0).map(|(position, run)| Violation {
-                rule: "min_run",
-                position,
-                detail: run.length.into(),
-            });
+        let unfinished =
+            last.filter(|(_, run)| run.length < line.min_run[run.group] && left[run.group] > 0);
+        let forgivable = unfinished.map(|(position, run)| Violation {
+            rule: "min_run",
+            position,
+            detail: run.length.into(),
+        });
         if problem.violations(&problem.frozen).iter().any(|&broken| Some(broken) != forgivable) {
             return None;
         }
@@ -195,7 +197,7 @@ impl<'a> Presolved<'a> {
     }
 
     /// Gives each group of several models its [`Apportionment`], and each group its
-    /// [`Timing`] if there are time windows. Says whether any apportionment fits.
+    /// [`GroupWindows`] if there are time windows. Says whether any apportionment fits.
     pub fn sharpen(&mut self) -> bool {
         let applies = self.has_mixed_groups() && self.levels_models() && Apportionment::fits(self);
         for index in (0..self.subproblems.len()).filter(|_| applies) {
@@ -204,9 +206,10 @@ impl<'a> Presolved<'a> {
                 (group.members.len() > 1).then(|| Apportionment::new(self, group));
         }
         let has_dead_end = self.groups.iter().any(|group| group.is_dead_end);
-        if self.levels_models() && (has_dead_end || self.problem.has_time_windows()) {
+        if self.levels_models() && (has_dead_end || self.problem.timing().is_some()) {
             for index in 0..self.subproblems.len() {
-                self.subproblems[index].timing = Some(Timing::new(self, &self.subproblems[index]));
+                self.subproblems[index].timing =
+                    Some(GroupWindows::new(self, &self.subproblems[index]));
             }
         }
         applies
@@ -255,14 +258,14 @@ impl<'a> Presolved<'a> {
         self.problem.setup_weight == 0.0 && self.problem.is_plain()
     }
 
-    /// Whether some rule bears on units' neighbours, which the subproblems cannot see.
+    /// Whether some rule bears on more than units' positions, which the subproblems cannot see.
     pub fn has_unseen_rules(&self) -> bool {
-        self.problem.rules.iter().any(|rule| rule.reach() > 0)
+        self.problem.has_other_rules() || self.problem.clock().is_some()
     }
 
-    /// The logarithm of the number of different counts that the beginning of a plan can have.
-    pub fn log_states(&self) -> f64 {
-        self.members.iter().map(|member| f64::from(member.left + 1).ln()).sum()
+    /// Whether the beginning of a plan can have so few different counts that all can be tried.
+    pub fn has_few_states(&self) -> bool {
+        self.members.iter().map(|member| f64::from(member.left + 1).ln()).sum::<f64>() < FEW_STATES
     }
 
     /// Whether some group holds several models.

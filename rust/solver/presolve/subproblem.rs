@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::solver::presolve::apportionment::Apportionment;
-use crate::solver::presolve::time_windows::Timing;
+use crate::solver::presolve::time_windows::GroupWindows;
 
 /// The constant in a model's usage, which is U_i = (D² − d²)/12D + Σ_j r·(p_j − z_j)².
 pub fn least_usage(demand: u32, units: usize) -> f64 {
@@ -36,7 +36,7 @@ pub struct Subproblem {
     /// A sharper cost for a group of several models, which then stands in for the quadratic one.
     pub apportionment: Option<Apportionment>,
     /// What the time windows add to the cost, if there are any.
-    pub timing: Option<Timing>,
+    pub timing: Option<GroupWindows>,
     /// D, and the curvature over 4·d·D.
     pub units: f64,
     pub steepness: f64,
@@ -96,7 +96,7 @@ pub struct UnitCost<'a> {
     offset: f64,
     scale: f64,
     listed: Option<&'a [f64]>,
-    timing: Option<(&'a Timing, usize)>,
+    timing: Option<(&'a GroupWindows, usize)>,
 }
 
 impl UnitCost<'_> {

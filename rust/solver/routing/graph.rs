@@ -29,7 +29,7 @@ pub struct Node {
 }
 
 /// A run of a node's group.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Lot {
     pub node: u32,
     pub length: i32,
@@ -180,10 +180,16 @@ impl Graph {
         left.iter().all(|&left| left == 0).then_some(lots)
     }
 
-    /// The runs of a plan after its frozen units.
-    pub fn lots_of(&self, presolved: &Presolved, plan: &[Model]) -> Vec<Lot> {
+    /// The node of each of [`Presolved::groups`] that has units left.
+    pub fn nodes_by_group(&self, presolved: &Presolved) -> Vec<u32> {
         let mut node_of = vec![0; presolved.groups.len()];
         (0..).zip(&self.nodes).skip(1).for_each(|(index, node)| node_of[node.group] = index);
+        node_of
+    }
+
+    /// The runs of a plan after its frozen units.
+    pub fn lots_of(&self, presolved: &Presolved, plan: &[Model]) -> Vec<Lot> {
+        let node_of = self.nodes_by_group(presolved);
         let nodes: Vec<u32> = plan[presolved.start - 1..]
             .iter()
             .map(|&model| node_of[presolved.group_of(model)])
@@ -194,9 +200,20 @@ impl Graph {
             .collect()
     }
 
-    /// The plan that has these runs, with each group's models in their most level order.
-    pub fn plan_of(&self, presolved: &Presolved, lots: &[Lot]) -> Vec<Model> {
+    /// The plan that has these runs, with each group's models in their order in the plan `like`, or
+    /// else in their most level order.
+    pub fn plan_of(
+        &self,
+        presolved: &Presolved,
+        lots: &[Lot],
+        like: Option<&[Model]>,
+    ) -> Vec<Model> {
         let (mut queues, mut plan) = (presolved.queues(), presolved.problem.frozen.clone());
+        if let Some(like) = like {
+            queues.iter_mut().for_each(Vec::clear);
+            let free = like[plan.len()..].iter().rev();
+            free.for_each(|&model| queues[presolved.group_of(model)].push(model));
+        }
         for lot in lots {
             let queue = &mut queues[self.nodes[lot.node as usize].group];
             plan.extend(queue.drain(queue.len() - lot.length as usize..).rev());

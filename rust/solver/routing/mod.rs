@@ -115,7 +115,7 @@ impl<'a> Routing<'a> {
         };
         let cost = walk.windows(2).map(|pair| self.graph.cost(pair[0], pair[1])).sum();
         (cost < self.cost).then_some(())?;
-        let plan = self.graph.plan_of(self.presolved, &self.graph.lots_along(&walk)?);
+        let plan = self.graph.plan_of(self.presolved, &self.graph.lots_along(&walk)?, None);
         incumbent.offer(&plan);
         (self.plan, self.cost) = (Some(plan), cost);
         Some(())

@@ -5,18 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rdsa.model.results import Name, Violation
+from rdsa.model.results import Violation
 from rdsa.model.rules.changeovers import Changeovers
 from rdsa.model.rules.due import Due, LateWeight
-from rdsa.model.rules.frozen import Frozen
+from rdsa.model.rules.finish_by import FinishBy
+from rdsa.model.rules.frozen import Built, Frozen
 from rdsa.model.rules.max_setups import MaxSetups
 from rdsa.model.rules.not_before import NotBefore
+from rdsa.model.rules.orders import LinePace, OrderList
 from rdsa.model.rules.parts import Parts
 from rdsa.model.rules.previous import CarryRun, Previous
+from rdsa.model.rules.priorities import Priorities
 from rdsa.model.rules.rule import Rule
 from rdsa.model.rules.run_length import MaxRun, MinRun
 from rdsa.model.rules.setup_groups import SetupGroups
 from rdsa.model.rules.spacing import SpacingRules
+from rdsa.model.rules.stay_within import StayWithin
 
 if TYPE_CHECKING:
     from rdsa.model.problem import Problem
@@ -25,6 +29,8 @@ if TYPE_CHECKING:
 RULES: dict[str, Rule] = {
     rule.keyword: rule
     for rule in (
+        LinePace(),
+        OrderList(),
         SetupGroups(),
         MaxRun(),
         MinRun(),
@@ -38,6 +44,10 @@ RULES: dict[str, Rule] = {
         Previous(),
         CarryRun(),
         Frozen(),
+        Built(),
+        FinishBy(),
+        StayWithin(),
+        Priorities(),
     )
 }
 
@@ -62,16 +72,38 @@ def prices(problem: Problem) -> list[float]:
     return [weight for rule in in_force(problem) for weight in rule.prices(problem) if weight]
 
 
-def find_violations(problem: Problem, models: Sequence[Name]) -> tuple[Violation, ...]:
-    """List what a sequence, or the beginning of one, breaks, by position."""
+def find_violations(
+    problem: Problem, rows: Sequence[int]
+) -> tuple[list[Violation], list[Violation]]:
+    """List what a sequence, or the beginning of one, breaks, by position.
+
+    Args:
+        problem: Has the rules.
+        rows: The index of each position's order.
+
+    Returns:
+        What counts against the sequence, and what is excused since the built units caused it.
+    """
     encoding = problem._encoding
+    numbered, models = encoding.kinds.numbered(rows), [encoding.kinds.orders[r].model for r in rows]
+    is_begun = tuple(rows[: len(problem.built)]) == problem.built
     found = [
-        (rule.keyword, position, 0)
+        (rule.keyword, position, detail)
         for rule in in_force(problem)
-        for position in rule.broken_at(problem, models)
+        for position, detail in rule.broken_at(problem, rows)
     ]
-    found += encoding.core.violations([encoding.index[model] for model in models])
-    return tuple(
-        Violation(keyword, position, RULES[keyword].violation(problem, models, position, detail))
-        for keyword, position, detail in sorted(found, key=lambda broken: broken[1])
-    )
+    excused = {each for each in found if is_begun and each[1] <= len(problem.built)}
+    # The core gives a model's orders their best places, so the time rule is judged here.
+    by_core = [each for each in encoding.as_stated.violations(numbered) if each[0] != "timing"]
+    if problem.built and is_begun:
+        counted = encoding.core.violations(numbered)
+        is_capped = any(keyword == "max_setups" for keyword, _, _ in counted)
+        excused |= {
+            e for e in set(by_core) - set(counted) if not (is_capped and e[0] == "max_setups")
+        }
+    lists: tuple[list[Violation], list[Violation]] = [], []
+    for each in sorted(found + by_core, key=lambda broken: broken[1]):
+        keyword, position, detail = each
+        message = RULES[keyword].violation(problem, models, position, detail)
+        lists[each in excused].append(Violation(keyword, position, message))
+    return lists

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rdsa.base import checks
 from rdsa.base.errors import InputError
+from rdsa.base.exact import exact
+from rdsa.base.limits import MAX_POSITION
 from rdsa.base.wording import counted, figure
+from rdsa.model.orders import Pace, last_position, ticks, timetable
 from rdsa.model.results import Name
-from rdsa.model.rules.rule import Numbering, Rule, check_model
+from rdsa.model.rules.rule import Rule, check_model
 
 if TYPE_CHECKING:
     from rdsa.model.problem import Problem
 
-
-from rdsa.base.limits import MAX_POSITION
 
 REMEDY = "To allow late units at a price instead, give a weight such as `late_weight=100`"
 
@@ -46,12 +47,6 @@ class Due(Rule):
                 due[model] = tuple(sorted(positions))
         return due or None
 
-    def encode(self, problem: Problem, numbering: Numbering) -> dict[str, object]:
-        if problem.due is None:
-            return {}
-        positions = [list(problem.due.get(model, ())) for model in numbering.models]
-        return {"due": {"positions": positions, "weight": problem.late_weight}}
-
     def phrase(self, problem: Problem) -> str:
         return f"{counted(sum(map(len, (problem.due or {}).values())), 'unit')} due"
 
@@ -59,10 +54,16 @@ class Due(Rule):
         return [] if problem.late_weight is None else [problem.late_weight]
 
     def unpriced(self, problem: Problem) -> dict[str, object]:
-        return {} if problem.late_weight is None else {"due": None}
+        return {} if problem.late_weight is None else {"late_weight": 0}
 
     def lifted(self, problem: Problem) -> dict[str, dict[str, object]]:
-        return {"the due positions": {"due": None}} if problem.late_weight is None else {}
+        if problem.late_weight is not None:
+            return {}
+        orders = [order._replace(due=None, due_time=None) for order in problem.orders]
+        return {"the due positions": {"due": None, "orders": orders}}
+
+    def broken_at(self, problem: Problem, rows: Sequence[int]) -> list[tuple[int, int]]:
+        return late_units(problem, rows) if problem.late_weight is None else []
 
     def violation(
         self, problem: Problem, models: Sequence[Name], position: int, detail: int
@@ -87,11 +88,54 @@ class LateWeight(Rule):
     def check(self, given: Any, problem: Problem) -> float:
         return checks.amount(given, "the late weight")
 
-    def encode(self, problem: Problem, numbering: Numbering) -> dict[str, object]:
-        return {}
-
     def phrase(self, problem: Problem) -> str | None:
         return f"late weight {figure(problem.late_weight or 0)}" if problem.due else None
+
+
+def late_units(problem: Problem, rows: Sequence[int]) -> list[tuple[int, int]]:
+    """List each late unit's position, and by how many positions it is late.
+
+    A unit is late by the positions from the last one that is built by its due time to its own.
+    """
+    kinds, pace = problem._encoding.kinds, problem.pace
+    orders = [kinds.orders[row] for row in rows]
+    ends = timetable(problem, pace, orders)[1] if pace else []
+    shortest = min(ticks(order.takt or pace.takt) for order in kinds.orders) if pace else 1
+    found = []
+    for position, order in enumerate(orders, 1):
+        last = position if order.due is None else order.due
+        if order.due_time is not None:
+            time = ticks(order.due_time)
+            last = min(last, bisect_right(ends, time) if time >= 0 else time // shortest)
+        if last < position:
+            found.append((position, position - last))
+    return found
+
+
+def lateness(problem: Problem, rows: Sequence[int]) -> float:
+    """Add up the positions by which units are late, each times its order's importance."""
+    orders, late = problem._encoding.kinds.orders, Counter[float]()
+    for position, by in late_units(problem, rows):
+        late[orders[rows[position - 1]].importance] += by
+    total = sum(exact(importance) * by for importance, by in late.items())
+    return int(total) if total == int(total) else float(total)
+
+
+def implied_due(problem: Problem) -> dict[Name, tuple[int, ...]] | None:
+    """Say by which positions a problem's orders are due, if changeovers take no time."""
+    orders, pace, due = problem.orders, problem.pace, defaultdict(list)
+    pace = pace and Pace(min(order.takt or pace.takt for order in orders))
+    lasts = [max(-MAX_POSITION, min(last_position(order, pace), MAX_POSITION)) for order in orders]
+    left, due_models = [o.units for o in orders], {o.model for o in orders if o.is_due and o.units}
+    # A built unit is due where it stands, at the latest, so that it stands in for no other.
+    for position, row in enumerate(problem.built, 1):
+        left[row] -= 1
+        if orders[row].model in due_models:
+            due[orders[row].model].append(int(min(position, lasts[row])))
+    for order, last, units in zip(orders, lasts, left, strict=True):
+        if order.is_due and units:
+            due[order.model] += [int(last)] * units
+    return {model: tuple(sorted(positions)) for model, positions in due.items()} or None
 
 
 def _too_many_due(problem: Problem) -> Iterator[str]:

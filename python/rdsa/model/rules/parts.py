@@ -44,10 +44,17 @@ class Parts(Rule):
         return rows
 
     def encode(self, problem: Problem, numbering: Numbering) -> dict[str, object]:
-        """Give whole quantities, a row for each model, and the factor that made them whole."""
+        """Give whole quantities, a row for each model, and the factor that made them whole.
+
+        Without parts, the kinds of unit of one model are a family, and are levelled as one.
+        """
         if problem.parts is None:
-            return {"parts": None}
-        rows = _rows(problem)
+            numbers = {
+                model: number for number, model in enumerate(dict.fromkeys(numbering.models))
+            }
+            is_split = len(numbers) < len(numbering.models)
+            return {"families": [numbers[m] for m in numbering.models] if is_split else None}
+        rows = [problem.parts[model] for model in numbering.models]
         names = _names(rows) or [None]
         if len(names) * problem.units > MAX_PART_CELLS:
             raise InputError(

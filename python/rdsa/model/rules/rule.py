@@ -11,6 +11,7 @@ from rdsa.base.errors import InputError
 from rdsa.model.results import Name
 
 if TYPE_CHECKING:
+    from rdsa.model.kinds import Kinds
     from rdsa.model.problem import Problem
 
 
@@ -19,16 +20,17 @@ Matrix: TypeAlias = Mapping[Name, Mapping[Name, float]]
 
 @dataclass(frozen=True)
 class Numbering:
-    """The models and the groups in the core's order. Those without demand are left out."""
+    """The core's kinds of unit, each one's model, and the groups that have a demand."""
 
     models: list[Name]
     group_units: dict[Name, int]
+    kinds: Kinds
 
 
 class Rule(ABC):
     """One keyword of Problem: its check, its form for the core and for JSON, and its wording.
 
-    Only ``encode`` is called for a problem that leaves the keyword at its default.
+    Only the two ``encode`` methods are called for a problem that leaves the keyword at its default.
     """
 
     keyword: ClassVar[str]
@@ -41,16 +43,22 @@ class Rule(ABC):
         The problem has its demand, and the rules that come before this one in ``RULES``.
         """
 
-    @abstractmethod
     def encode(self, problem: Problem, numbering: Numbering) -> dict[str, object]:
         """Return the rule's entries for the core, or raise InputError if it cannot be numbered."""
+        return {}
 
-    @abstractmethod
+    def encode_for_search(
+        self, problem: Problem, numbering: Numbering, entries: Mapping[str, Any]
+    ) -> dict[str, object]:
+        """Return changes to the ``entries`` of all rules, which hold only while searching."""
+        return {}
+
     def phrase(self, problem: Problem) -> str | None:
         """Word the rule for a report. None means that other words already cover it."""
+        return None
 
     def to_json(self, problem: Problem) -> object:
-        """Return what a plan's JSON holds under the keyword."""
+        """Return what a plan's JSON holds under the keyword, or None for nothing."""
         return getattr(problem, self.keyword)
 
     def prices(self, problem: Problem) -> list[float]:
@@ -58,21 +66,24 @@ class Rule(ABC):
         return []
 
     def unpriced(self, problem: Problem) -> dict[str, object]:
-        """Return the keywords that take those terms out of the energy."""
+        """Return the keywords that give those terms a weight of 0."""
         return {}
 
     def lifted(self, problem: Problem) -> dict[str, dict[str, object]]:
         """For each thing that the rule forbids, give its name and the keywords that allow it."""
         return {}
 
-    def broken_at(self, problem: Problem, models: Sequence[Name]) -> Iterable[int]:
-        """List the positions that break the rule, where the core does not report them."""
+    def broken_at(self, problem: Problem, rows: Sequence[int]) -> Iterable[tuple[int, int]]:
+        """List each position that breaks the rule, with a detail, unless the core reports them.
+
+        ``rows`` has the index of each position's order.
+        """
         return ()
 
     def violation(
         self, problem: Problem, models: Sequence[Name], position: int, detail: int
     ) -> str:
-        """Word a place where the rule is broken. ``detail`` is the core's figure for it."""
+        """Word a place where the rule is broken. ``detail`` is the figure that came with it."""
         raise NotImplementedError(f"{self.keyword} has no wording for a violation")
 
     def causes(self, problem: Problem) -> Iterable[str]:

@@ -33,9 +33,6 @@ class SetupGroups(Rule):
         number = {group: g for g, group in enumerate(numbering.group_units)}
         return {"group": [number[problem.group_of(model)] for model in numbering.models]}
 
-    def phrase(self, problem: Problem) -> None:
-        return None
-
 
 def known_groups(problem: Problem) -> set[Name]:
     """Return every group that the problem names, with demand or without."""

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Collection, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from rdsa.base import checks
 from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
+from rdsa.model.orders import Order
 from rdsa.model.results import Excess, Name
 from rdsa.model.rules.rule import Numbering, Rule, check_model
 
@@ -30,7 +32,7 @@ class Spacing:
 
     Args:
         name: What results and reports call the rule.
-        models: The models that have the option.
+        models: The models that have the option. So does an Order that names the rule.
         at_most: The most such units in a window.
         in_any: The length of a window.
         weight: The energy for each unit of excess. None makes the rule hard.
@@ -72,6 +74,29 @@ class Spacing:
         """The limit in words: "2 in 5"."""
         return f"{self.at_most:,} in {self.in_any:,}"
 
+    def having(self, orders: Iterable[Order]) -> list[bool]:
+        """Say which orders have the option.
+
+        Args:
+            orders: A problem's.
+
+        Returns:
+            An answer for each.
+        """
+        models = set(self.models)
+        return [order.model in models or self.name in order.options for order in orders]
+
+    def can_bind(self, orders: Sequence[Order]) -> bool:
+        """Say whether any sequence of these orders has an excess.
+
+        Args:
+            orders: A problem's.
+
+        Returns:
+            False if no window can hold too many.
+        """
+        return self.at_most < min(self.in_any, _units(self, orders) + sum(_within_reach(self)))
+
 
 class SpacingRules(Rule):
     """A problem's spacing rules, each with a name of its own."""
@@ -100,14 +125,14 @@ class SpacingRules(Rule):
     def encode(self, problem: Problem, numbering: Numbering) -> dict[str, object]:
         encoded = [
             {
-                "has": list(map(set(rule.models).__contains__, numbering.models)),
+                "has": [rule.name in kind.options for kind in numbering.kinds.kinds],
                 "at_most": min(rule.at_most, rule.in_any),
                 "in_any": rule.in_any,
                 "weight": rule.weight,
                 "previous": _within_reach(rule),
                 "full_windows": rule.full_windows,
             }
-            for rule in problem.spacing
+            for rule in numbering.kinds.spacing
         ]
         return {"spacing": encoded} if encoded else {}
 
@@ -123,7 +148,7 @@ class SpacingRules(Rule):
         return [rule.weight for rule in problem.spacing if rule.weight is not None]
 
     def unpriced(self, problem: Problem) -> dict[str, object]:
-        return {"spacing": [rule for rule in problem.spacing if rule.weight is None]}
+        return {"spacing": [replace(rule, weight=rule.weight and 0) for rule in problem.spacing]}
 
     def lifted(self, problem: Problem) -> dict[str, dict[str, object]]:
         return {
@@ -135,11 +160,11 @@ class SpacingRules(Rule):
     def violation(
         self, problem: Problem, models: Sequence[Name], position: int, detail: int
     ) -> str:
-        return _too_close(problem.spacing[detail], position)
+        return _too_close(problem._encoding.kinds.spacing[detail], position)
 
     def causes(self, problem: Problem) -> Iterator[str]:
         for rule in problem.spacing:
-            units = sum(problem.demand[model] for model in rule.models)
+            units = _units(rule, problem._encoding.kinds.orders)
             if rule.weight is None and units > (most := _capacity(rule, problem)):
                 after = ""
                 if most < _capacity(replace(rule, previous=()), problem, frozen=False):
@@ -158,20 +183,24 @@ class SpacingRules(Rule):
         return None
 
 
-def excess_places(problem: Problem, models: Sequence[Name]) -> Iterator[Excess]:
+def excess_places(problem: Problem, rows: Sequence[int]) -> Iterator[Excess]:
     """Find each unit that takes a window over the limit of a priced rule."""
     for rule in problem.spacing:
         if rule.weight is None or _has_no_window(rule, problem):
             continue
-        having, reach = set(rule.models), _within_reach(rule)
+        having, reach = rule.having(problem._encoding.kinds.orders), _within_reach(rule)
         recent = deque(place for place, has in enumerate(reach, 1 - len(reach)) if has)
-        for position, model in enumerate(models, 1):
-            if model in having:
+        for position, row in enumerate(rows, 1):
+            if having[row]:
                 recent.append(position)
                 while recent[0] <= position - rule.in_any:
                     recent.popleft()
                 if len(recent) > rule.at_most:
                     yield Excess(rule.name, position, _too_close(rule, position))
+
+
+def _units(rule: Spacing, orders: Sequence[Order]) -> int:
+    return sum(order.units for order in compress(orders, rule.having(orders)))
 
 
 def _title(rule: Spacing) -> str:
@@ -195,8 +224,9 @@ def _capacity(rule: Spacing, problem: Problem, frozen: bool = True) -> int:
     """Count the most units with the option that a plan can hold: each as early as it can be."""
     if _has_no_window(rule, problem):
         return problem.units
-    having = set(rule.models)
-    fixed = [model in having for model in problem.frozen] if frozen else []
+    kinds = problem._encoding.kinds
+    having = rule.having(kinds.orders)
+    fixed = [having[row] for row in kinds.rows(kinds.frozen)] if frozen else []
     line = [False] * rule.in_any + _within_reach(rule) + fixed
     units, in_window = sum(fixed), sum(line[-rule.in_any :])
     for _ in range(problem.units - len(fixed)):

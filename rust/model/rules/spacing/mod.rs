@@ -13,13 +13,13 @@ mod vector;
 
 use std::sync::Arc;
 
-use super::{HARD, Kind, Placed, Rule, Tracker, Violation};
+use super::{HARD, Placed, Rule, Tracker, Violation};
 use crate::model::{Model, Problem};
-use ratio::Ratio;
+pub use ratio::Ratio;
 use tracker::SpacingTracker;
 
 #[derive(Clone, Debug)]
-struct Spacing {
+pub struct Spacing {
     ratios: Arc<[Ratio]>,
     weights: Vec<f64>,
     /// Each ratio's least excess.
@@ -27,7 +27,10 @@ struct Spacing {
 }
 
 impl Spacing {
-    fn new(ratios: Vec<Ratio>, weights: Vec<f64>, problem: &Problem) -> Self {
+    pub fn new(mut ratios: Vec<Ratio>, weights: Vec<f64>, problem: &Problem) -> Self {
+        for ratio in ratios.iter_mut().filter(|ratio| ratio.is_hard) {
+            ratio.built = problem.line.built;
+        }
         let least = ratios.iter().map(|ratio| least::least_excess(ratio, problem)).collect();
         Self { ratios: ratios.into(), weights, least }
     }
@@ -39,7 +42,7 @@ impl Spacing {
 
 impl Rule for Spacing {
     fn key(&self) -> &'static str {
-        KIND.key
+        "spacing"
     }
 
     fn weights(&self) -> Vec<f64> {
@@ -65,7 +68,7 @@ impl Rule for Spacing {
     fn violations(&self, sequence: &[Model]) -> Vec<Violation> {
         let mut found = Vec::new();
         for (detail, (ratio, _)) in (0..).zip(self.terms()).filter(|(_, term)| term.1 == HARD) {
-            let broken = |(position, _)| Violation { rule: KIND.key, position, detail };
+            let broken = |(position, _)| Violation { rule: self.key(), position, detail };
             found.extend(ratio.bunches(sequence).map(broken));
         }
         found
@@ -85,12 +88,12 @@ impl Rule for Spacing {
         (self.ratios.iter().flat_map(Ratio::first_reaches).collect(), certain)
     }
 
-    fn cost(&self, mut memory: &[u16], unit: Placed) -> f64 {
+    fn cost(&self, mut memory: &[u16], unit: Placed, _: &dyn Fn(Model) -> u32) -> f64 {
         let of_term = |(ratio, weight): (&Ratio, f64)| {
             let reaches;
             (reaches, memory) = memory.split_at(ratio.at_most);
             let reach = reaches.last().map_or(ratio.in_any, |&reach| reach.into());
-            let has = ratio.has[unit.model as usize];
+            let has = ratio.has[unit.model as usize] && unit.position > ratio.built;
             if has { weight * ratio.windows_holding(unit.position, reach) as f64 } else { 0.0 }
         };
         self.terms().map(of_term).sum()
@@ -124,7 +127,8 @@ impl Rule for Spacing {
             let starts = (plan + 1 - width..end)
                 .filter(|&start| !ratio.full_windows || (start >= width && start + width <= end));
             let excused = |start: usize| {
-                if ratio.excuses_previous { excess(&line[start.min(plan)..plan]) } else { 0 }
+                let end = (plan + ratio.built).min(start + width);
+                if ratio.is_hard { excess(&line[start.min(end)..end]) } else { 0 }
             };
             starts.map(|start| (excess(&line[start..start + width]) - excused(start)) as u64).sum()
         };
@@ -132,48 +136,26 @@ impl Rule for Spacing {
     }
 }
 
-pub const KIND: Kind = Kind {
-    key: "spacing",
-    #[cfg(feature = "python")]
-    read: |value, problem| {
-        use crate::bindings::{Fields, require};
-        use pyo3::types::PyAnyMethods;
-        let (mut ratios, mut weights) = (Vec::new(), Vec::new());
-        for item in value.try_iter()? {
-            let mut fields = Fields::new(&item?)?;
-            let has: Vec<bool> = fields.take("has")?;
-            let limit: (usize, usize) = (fields.take("at_most")?, fields.take("in_any")?);
-            let weight = fields.take::<Option<f64>>("weight")?.unwrap_or(HARD);
-            let (previous, full) = (fields.take("previous")?, fields.take("full_windows")?);
-            fields.finish()?;
-            require(has.len() == problem.models(), "a ratio must know every model")?;
-            require((1..=u16::MAX.into()).contains(&limit.1), "a window is out of range")?;
-            ratios.push(Ratio::new(has, limit, previous, full, weight == HARD, problem.units));
-            weights.push(weight);
-        }
-        Ok(Arc::new(Spacing::new(ratios, weights, problem)))
-    },
-    #[cfg(test)]
-    draw: |random, problem| {
-        let (mut ratios, mut weights) = (Vec::new(), Vec::new());
-        // Long problems also get ratios that need many vector lanes, or fit in none.
-        let is_long = problem.units > 50;
-        for _ in 0..1 + random.below(if is_long { 12 } else { 3 }) {
-            let has = (0..problem.models()).map(|_| random.below(3) == 0).collect();
-            let in_any =
-                1 + random.below(if is_long { [6, 30, 400] } else { [3, 5, 11] }[ratios.len() % 3]);
-            let at_most = (1 + random.below(in_any.min(20)) / 2 * 2) * random.below(9).min(1);
-            let at_most = at_most + random.below(2);
-            let previous = (0..random.below(2 * in_any)).map(|_| random.below(3) == 0).collect();
-            let weight =
-                [0.0, 0.5, 1.0, 1.0, 1e3, HARD, HARD][random.below(if is_long { 5 } else { 7 })];
-            let (limit, full) = ((at_most, in_any), random.below(3) == 0);
-            ratios.push(Ratio::new(has, limit, previous, full, weight == HARD, problem.units));
-            weights.push(weight);
-        }
-        Arc::new(Spacing::new(ratios, weights, problem))
-    },
-};
+#[cfg(test)]
+pub fn draw(random: &mut crate::random::Random, problem: &Problem) -> Arc<dyn Rule> {
+    let (mut ratios, mut weights) = (Vec::new(), Vec::new());
+    // Long problems also get ratios that need many vector lanes, or fit in none.
+    let is_long = problem.units > 50;
+    for _ in 0..1 + random.below(if is_long { 12 } else { 3 }) {
+        let has = (0..problem.models()).map(|_| random.below(3) == 0).collect();
+        let in_any =
+            1 + random.below(if is_long { [6, 30, 400] } else { [3, 5, 11] }[ratios.len() % 3]);
+        let at_most = (1 + random.below(in_any.min(20)) / 2 * 2) * random.below(9).min(1);
+        let at_most = at_most + random.below(2);
+        let previous = (0..random.below(2 * in_any)).map(|_| random.below(3) == 0).collect();
+        let weight =
+            [0.0, 0.5, 1.0, 1.0, 1e3, HARD, HARD][random.below(if is_long { 5 } else { 7 })];
+        let (limit, full) = ((at_most, in_any), random.below(3) == 0);
+        ratios.push(Ratio::new(has, limit, previous, full, weight == HARD, problem.units));
+        weights.push(weight);
+    }
+    Arc::new(Spacing::new(ratios, weights, problem))
+}
 
 #[cfg(test)]
 mod tests {
@@ -227,7 +209,7 @@ mod tests {
             let mut order = problem.batched();
             random.shuffle(&mut order);
             problem.frozen = order[..random.below(3)].to_vec();
-            let rule = (KIND.draw)(&mut random, &problem);
+            let rule = draw(&mut random, &problem);
             let mut least = vec![u64::MAX; rule.weights().len()];
             each_plan(&problem, &mut |plan, _| {
                 let amounts = least.iter_mut().zip(rule.naive_amounts(plan));

@@ -18,9 +18,11 @@ pub struct Ratio {
     pub previous: Vec<bool>,
     /// Count only the windows that lie wholly within `previous` and the plan.
     pub full_windows: bool,
-    /// Whether the excess that `previous` makes by itself is left out.
-    pub excuses_previous: bool,
-    /// That excess, unless it is left out.
+    /// A hard ratio leaves out the excess that `previous` and the first `built` units make by
+    /// themselves.
+    pub is_hard: bool,
+    pub built: usize,
+    /// The excess that `previous` makes by itself, unless it is left out.
     pub inherited: u64,
     pub units: usize,
 }
@@ -31,7 +33,7 @@ impl Ratio {
         (at_most, in_any): (usize, usize),
         mut previous: Vec<bool>,
         full_windows: bool,
-        excuses_previous: bool,
+        is_hard: bool,
         units: usize,
     ) -> Self {
         previous.drain(..previous.len().saturating_sub(in_any - 1));
@@ -42,11 +44,12 @@ impl Ratio {
             in_any,
             previous,
             full_windows,
-            excuses_previous,
+            is_hard,
+            built: 0,
             inherited: 0,
             units,
         };
-        if !ratio.excuses_previous {
+        if !ratio.is_hard {
             let mut count = 0;
             for start in (*ratio.starts().start()..=0).rev() {
                 count += usize::from(ratio.had(start));
@@ -109,7 +112,7 @@ impl Ratio {
         (self.at_most..count).filter_map(move |index| {
             let last = positions[index];
             let reach = self.in_any as i64 - (last - positions[index - self.at_most]);
-            let windows = (last > 0 && reach > 0)
+            let windows = (last > self.built as i64 && reach > 0)
                 .then(|| self.windows_holding(last as usize, reach as usize));
             Some((last as usize, windows.filter(|&windows| windows > 0)?))
         })

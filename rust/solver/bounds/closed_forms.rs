@@ -1,49 +1,47 @@
-//! What takes no search: a first plan, and the bounds that have a closed form.
+//! The bounds that take no search, and the first plan that comes with them.
 
-use super::bounds::lagrangian::{LotSizing, Residual};
-use super::bounds::{drift, rounding};
-use super::first_plan::construct;
-use super::incumbent::Incumbent;
-use super::parameters::{closed_forms, turns};
-use super::presolve::Presolved;
-use super::presolve::lookahead::least_setup_cost;
-use super::presolve::subproblem::least_usage;
-use super::presolve::time_windows::within_windows;
+use super::lagrangian::{LotSizing, Residual};
+use super::{drift, rounding};
 use crate::halt::Halt;
 use crate::model::Model;
+use crate::model::rules::priced;
+use crate::solver::first_plan::first_plan;
+use crate::solver::incumbent::Incumbent;
+use crate::solver::parameters::{closed_forms, turns};
+use crate::solver::presolve::Presolved;
+use crate::solver::presolve::lookahead::least_setup_cost;
+use crate::solver::presolve::subproblem::least_usage;
 
-pub struct Start {
-    /// A plan that keeps the limits on runs and setups, but may break other rules.
-    pub sketch: Vec<Model>,
+pub struct ClosedForms {
     pub lots: LotSizing,
     /// The energy of the fewest setups that a plan can make.
     pub least_setups: f64,
     /// Lower bounds on the energy of setups and usage, and on the penalty of the rules.
     pub least_base: f64,
     pub least_penalty: f64,
+    /// The same without the time rule.
+    pub least_other_penalty: f64,
     /// The energy that a plan can influence, for each free unit.
     pub scale: f64,
     /// The energy that the lots leave out.
     fixed: f64,
 }
 
-impl Start {
+impl ClosedForms {
     /// `None` if counting shows that there is no plan.
-    pub fn new(presolved: &Presolved, incumbent: &mut Incumbent, halt: &Halt) -> Option<Self> {
+    pub fn new(
+        presolved: &Presolved,
+        incumbent: &mut Incumbent,
+        halt: &Halt,
+    ) -> Option<(Self, Vec<Model>)> {
         let problem = presolved.problem;
         let setup_cost = least_setup_cost(presolved)?;
         let level = LotSizing::new(presolved, |group| group.share * problem.usage_weight);
         let least_penalty = Some(problem.least_penalty()).filter(|least| least.is_finite())?;
-        let mut sketch = construct(presolved, &level, halt).unwrap_or_else(|| problem.batched());
-        incumbent.offer(&sketch);
-        if problem.has_time_windows() {
-            let plans = within_windows(problem, &sketch);
-            plans.iter().for_each(|plan| _ = incumbent.offer(plan));
-            sketch = plans
-                .into_iter()
-                .find(|plan| problem.line.violations(plan).is_empty())
-                .unwrap_or(sketch);
-        }
+        let others = problem.rules.iter().filter(|rule| rule.key() != "timing");
+        let least_other_penalty =
+            others.map(|rule| priced(&rule.weights(), &rule.least_amounts(problem))).sum();
+        let plan = first_plan(presolved, &level, incumbent, halt);
 
         let lots = LotSizing::new(presolved, |subproblem| subproblem.curvature);
         let residual = Residual::new(presolved);
@@ -65,12 +63,24 @@ impl Start {
         let worth = presolved.budget.map_or(0.0, |budget| budget.left * level.budget_multiplier);
         let scale = (level.cost + worth).max(0.0) / presolved.free() as f64
             + turns::LEAST_SCALE * problem.usage_weight;
-        Some(Self { sketch, lots, least_setups, least_base, least_penalty, scale, fixed })
+
+        Some((
+            Self {
+                lots,
+                least_setups,
+                least_base,
+                least_penalty,
+                least_other_penalty,
+                scale,
+                fixed,
+            },
+            plan,
+        ))
     }
 
     /// Raises the bound where the Lagrangian relaxation is slow or weak. A
     /// share of the usage is bounded by rounding, and the rest with the setups by lot sizing.
-    pub fn bound_by_rounding(
+    pub fn raise_by_rounding(
         &mut self,
         presolved: &Presolved,
         incumbent: &mut Incumbent,
