@@ -1,7 +1,7 @@
 """Files as ERP systems and spreadsheets save them, each with its command and the right answer.
 
-A case in cases.json passes if the JSON agrees with `right`. One that has `stop` is ambiguous, so
-it also passes with exit status 2 and a message that matches that pattern.
+A case in cases.json has either `right`, with which the JSON must agree, or `stop`, a pattern for
+the message with which an ambiguous file is refused. `told` is a pattern for a note that it gives.
 """
 
 import json
@@ -17,14 +17,11 @@ CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"])
 def test_a_real_file_is_read_rightly_or_refused(case, cli, monkeypatch):
     monkeypatch.chdir(FOLDER)
-    status, out, err = cli(case["command"], "--json", status=None)
-    if status:
-        message = " ".join(
-            word for word in err.split() if not (FOLDER / word.strip(":,")).is_file()
-        )
-        assert status == 2
-        assert re.search(case.get("stop", "(?!)"), message, re.IGNORECASE), message
-    else:
+    _, out, err = cli(case["command"], "--json", status=2 if "stop" in case else 0)
+    said = " ".join(word for word in err.split() if not (FOLDER / word.strip(":,")).is_file())
+    assert re.search(case.get("stop", case.get("told", "")), said, re.IGNORECASE), said
+    if "stop" not in case:
         plan = json.loads(out)
         plan["demand"] = {model: n for model, n in plan["problem"]["demand"].items() if n}
-        assert {key: plan[key] for key in case.get("right", ["demand"])} == case.get("right")
+        plan["parts"] = plan["problem"].get("parts")
+        assert {key: plan[key] for key in case["right"]} == case["right"]
