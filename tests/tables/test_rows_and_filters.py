@@ -237,6 +237,7 @@ def test_a_plan_in_capitals_keeps_its_columns_once(cli, rows_of):
     [
         "model,qty,customer,due / A,3,Total, / B,3,Shell,2025-03-31 / C,2,Total,",
         "model,qty,order,due / A,3,W1,2025-03-31 / B,1,W2,2025-03-31 / C,4,W3,",
+        "model,qty,order / A,1,W1 / B,2,W2 / Total,3,W3 / C,4,W4",
         "model,qty / Sun roof,2 / Mo kit,1 / Door,4",
         "model,qty / Door,2 / Roof,1 / All terrain,3 / Seat,4",
         "model,qty / Golf,5 / Golf GTI,5 / Polo,3 / Polo GTI,3",

@@ -22,7 +22,6 @@ _STARS = re.compile(r"\*+(?: |$)")
 _COUNT = re.compile(r"(?:[(\[]\s*|: ?(?=\d+$))(\d{1,6})\b")
 # "All models" is a total, and "All Terrain" is not.
 _ALL_AS_NAME = re.compile(r"all[ -](?!\w+s\b)", re.IGNORECASE)
-_SO_MANY = re.compile(r"(\d{1,6}) [^\W\d]+")
 # Judging a row by its fellows needs only so many of them.
 _SAMPLE = 500
 
@@ -45,13 +44,11 @@ class Worded(NamedTuple):
         cell: The cell that has it.
         is_sure: The cell is nothing else, or is the word beside a neighbour's name.
         is_sparse: The row lacks a cell that a neighbour has.
-        is_order: The word may be a customer's name, since the row has a model beside it.
     """
 
     cell: str
     is_sure: bool
     is_sparse: bool
-    is_order: bool
 
 
 class Rows:
@@ -59,11 +56,13 @@ class Rows:
 
     Attributes:
         units: What each row adds to the demand. It is 0 where the quantity is no number.
+        worded_beside_model: The rows of `worded` whose word may be a customer's name.
     """
 
     def __init__(self, table: Table, models: Sequence[int], quantity: int | None) -> None:
         self.table, self.models, self.quantity = table, models, quantity
         self.rows, self.size = table.rows, len(table)
+        self.worded_beside_model: set[int] = set()
         self._may_be_blank = cache(self._is_optional)
         self._usual_lengths = cache(self._lengths_of_numbers)
         self.columns: list[Sequence[str]] = list(zip(*table.rows, strict=True))
@@ -87,9 +86,6 @@ class Rows:
             if cell.isdecimal() and len(cell) < 7 and not self._is_usual_number(column, cell):
                 counts.add(float(cell))
             counts |= set(map(float, _COUNT.findall(cell)))
-        so_many = _SO_MANY.fullmatch("".join(self.rows[row])) if row == self.size - 1 else None
-        if so_many and not any(_SO_MANY.fullmatch(self.label(r)) for r in range(row)[:_SAMPLE]):
-            counts.add(float(so_many[1]))
         return counts
 
     @cached_property
@@ -123,11 +119,11 @@ class Rows:
                 if name and (c in self.models or not is_measure(name))
             }
             is_starred, is_sparse = bool(_STARS.match(cell)), self.is_sparse(row, places)
-            is_sure = (
-                is_starred or is_total_label(cell) or any(_is_made_from(cell, n) for n in names)
-            )
-            is_order = not is_starred and column not in self.models and self.has_model(row)
-            worded[row] = Worded(cell, is_sure and not is_order, is_sparse, is_order)
+            is_sure = is_total_label(cell) or any(_is_made_from(cell, name) for name in names)
+            if not is_starred and column not in self.models and self.has_model(row):
+                self.worded_beside_model.add(row)
+                is_sure = False
+            worded[row] = Worded(cell, is_sparse if is_starred else is_sure, is_sparse)
         return worded
 
     def set_apart(self) -> Iterator[Suspects]:

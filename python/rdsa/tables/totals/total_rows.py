@@ -62,23 +62,16 @@ class _Search:
 
     def run(self) -> None:
         self._take_worded()
-        if self.answer != "keep" and self._is_settled():
-            self._take_summed_twice()
-        elif self.answer != "keep":
-            taken = set()
-            for suspects in self.rows.set_apart():
-                # The rows under a pivot table's subtotals have blanks of their own.
-                if not (suspects.sign == "blank" and "blank" in taken) and self._take(suspects):
-                    taken.add(suspects.sign)
-                    if self._is_settled():
-                        return
+        taken = set()
+        for suspects in self.rows.set_apart() if self.answer != "keep" else ():
+            # The rows under a pivot table's subtotals have blanks of their own.
+            if not (suspects.sign == "blank" and "blank" in taken) and self._take(suspects):
+                taken.add(suspects.sign)
+        if self.answer != "keep" and not self._is_settled():
             self._take_grand_total()
-            self._take_trailing()
+            self._take_strays()
             if self.rows.quantity is not None:
                 self._take_unmarked()
-            elif strays := self.rows.strays(self._rest()):
-                label = self.labels(strays[:1])
-                self._ask(strays, f"{label} has no other cells, so it may be a heading or a remark")
         stated, total = self.rows.closing_total, self.table.total
         if stated and total and not self._is_settled() and not self.found:
             notify(
@@ -131,38 +124,35 @@ class _Search:
         for below in (False, True):
             sums |= {s.row: s for s in self.sums.test(suspects, below=below) if s.rows is not None}
         has_others = len(suspects) > 1 or self.table.total is not None
-        for row, (cell, is_sure, is_sparse, is_order) in worded.items():
-            quantity = self.table.rows[row][self.rows.quantity or 0]
-            if row in sums:
-                is_one_of_many = has_others and len(sums) == len(suspects)
-                if cell[0] == "*":
-                    is_total = is_sparse or is_one_of_many or sums[row].terms > 1
-                elif is_sure or self.answer == "keep":
-                    is_total = is_sure
-                elif is_order:
-                    is_total = self._totals_one_model(sums[row], suspects)
-                    is_total = is_total and (is_one_of_many or sums[row].terms > 1)
-                else:
-                    is_closing = sums[row].terms > 1 and (has_others or row in (0, self.last))
-                    is_total = (is_closing or is_one_of_many) and not self.rows.has_order_number(
-                        row
-                    )
-                if is_total:
+        are_all_sums = has_others and len(sums) == len(suspects)
+        for row, (cell, is_sure, is_sparse) in worded.items():
+            if found := sums.get(row):
+                if self.rows.has_order_number(row) and not is_sparse:
+                    continue
+                is_likely = self.answer != "keep" and self._may_total(found)
+                is_closing = row == self.last and found.terms > 1
+                if is_sure or (is_likely and (are_all_sums or is_closing)):
                     self.found.add(row)
-                    self.summed.append(sums[row].rows or range(0))
-            elif not is_sure or (cell[0] == "*" and not is_sparse):
+                    self.summed.append(found.rows or range(0))
+                elif is_likely and found.terms > 1 and (has_others or row == 0):
+                    self._ask([row], f"{quoted(cell)} may be a total of the rows beside it")
+            elif not is_sure:
                 continue
-            elif is_sparse or isinstance(quantity, Uncomputed):
+            elif is_sparse or isinstance(self.table.rows[row][self.rows.quantity or 0], Uncomputed):
                 self.found.add(row)
             elif has_others or " " in cell:
                 self._ask([row], f"{quoted(cell)} reads like a total, but is no sum of other rows")
             else:
                 notify(f"{self.place([row])}: {quoted(cell)} is no sum of other rows, and is kept")
 
-    def _totals_one_model(self, found: Sum, totals: set[int]) -> bool:
-        """Whether a row has the model of all the rows that it adds up, and is no order itself."""
-        names = {self.rows.label(row) for row in found.rows or () if row not in totals}
-        return names == {self.rows.label(found.row)} and self.rows.says_nothing_new(found, totals)
+    def _may_total(self, found: Sum) -> bool:
+        """Whether a row's word for a total is not just a customer's name beside some model."""
+        names = set(map(self.rows.label, found.rows or ()))
+        if self.rows.has_order_number(found.row):
+            return False
+        return found.row not in self.rows.worded_beside_model or names == {
+            self.rows.label(found.row)
+        }
 
     def _take(self, suspects: Suspects) -> bool:
         """Take the suspects if every one of them is a sum. Return whether they were taken."""
@@ -175,23 +165,14 @@ class _Search:
                 if grand not in new and (sums := self._as_sums(new, grand, below)):
                     self._judge(suspects.sign, sums, grand, below)
                     return new <= self.found
-        is_pattern = suspects.sign == "label" and len(set(map(self.rows.label, new))) > 1
-        is_pattern = is_pattern and not any(map(self.rows.has_order_number, new))
-        if is_pattern and all(self.rows.is_sparse(row, new) for row in new):
-            rows = sorted(new)
+        rows = sorted(new)
+        if (
+            suspects.sign == "label"
+            and len(set(map(self.rows.label, rows))) > 1
+            and all(self.rows.is_sparse(r, new) and not self.rows.has_order_number(r) for r in rows)
+        ):
             self._ask(rows, f"{self.labels(rows)} look like subtotals, but are no sums of units")
         return new <= self.found
-
-    def _take_summed_twice(self) -> None:
-        """Take subtotals that are plain to see, although the table's total includes them."""
-        for suspects in self.rows.set_apart():
-            new = suspects.rows - self.found
-            for below in (True, False) if len(new) > 1 else ():
-                sums = self._as_sums(new, None, below)
-                several = any(found.terms > 1 for found in sums)
-                if several and all(map(self.rows.is_named_alike, sums)):
-                    self.found |= new
-                    return
 
     def _as_sums(self, new: set[int], grand: int | None, below: bool) -> list[Sum]:
         """The new suspects as sums, if they all are, and `grand` is that of the whole table."""
@@ -222,77 +203,67 @@ class _Search:
         left = self._demand() - sum(self.units[row] for row in rows)
         is_confirmed = left == self.rows.closing_total or (grand is not None and len(rows) > 1)
         alike = all(map(self.rows.is_named_alike, sums))
-        if sign == "repeat":  # A model's own orders may be such sums by chance.
-            if several > 1 and (is_whole or is_confirmed):
-                self._ask(rows + grands, f"{self.labels(rows)} may be the total of each group")
+        if self._is_settled():  # A table's own total may include subtotals that are plain to see.
+            self.found.update(rows if alike and several and len(rows) > 1 else ())
             return
-        if sign == "label":  # "Golf GTI" may follow "Golf".
-            is_evident = all(map(self.rows.has_count, rows)) or (several > 0 and len(rows) > 1)
-        else:
-            is_unnamed = not any(map(self.rows.has_model, rows))
-            # Rows with names of their own may be orders that lack a cell, and add up by chance.
-            is_usual = alike or rows == [self.last] or all(map(self.rows.has_count, rows))
-            is_evident = is_unnamed or several > (0 if is_usual else 2)
-            is_evident = is_evident or (sign == "blank" and alike and len(rows) > 1)
-        if not (is_whole or is_confirmed or several > 2):
-            if several:
+        if sign == "blank":  # Rows with names of their own may be orders that lack a cell.
+            is_evident = not any(map(self.rows.has_model, rows)) or (alike and len(rows) > 1)
+            is_evident |= several > (0 if alike or rows == [self.last] else 2)
+        else:  # "Golf GTI" may follow "Golf".
+            is_evident = several > (0 if len(rows) > 1 or sign == "type" else 1)
+        is_evident |= all(map(self.rows.has_count, rows))
+        if not (is_whole or is_confirmed or several > 2) or (sign == "repeat" and several < 2):
+            if several and sign != "repeat":
                 self._keep(rows)
-        elif sign == "type" and not below and (len(rows) > 1 or rows != [0] or is_confirmed):
+        elif sign == "type" and not below and (rows != [0] or is_confirmed):
             self._take_levels([*sums, *(Sum(row, range(0), 0) for row in grands)])
-        elif is_confirmed or is_evident:
+        elif sign != "repeat" and (is_confirmed or is_evident):
             self.found.update(rows + grands)
             self.summed += (found.rows for found in sums if found.rows)
         elif several:
             self._ask(rows + grands, f"{self.labels(rows)} may be a total of the rows beside it")
-        elif alike:
-            self._keep(rows)
 
     def _take_grand_total(self) -> None:
         """Deal with a last or a first row that is the sum of all the others."""
         rest, whole = self._rest(), self._demand()
-        if len(rest) < 2:
-            return
-        for row, others in ((rest[-1], rest[:-1]), (rest[0], rest[1:])):
-            label, added = self.rows.label(row), whole - self.units[row]
-            if (
-                not added
-                or added not in self.rows.figures(row)
-                or any(row in x for x in self.summed)
+        for row, others in ((rest[-1], rest[:-1]), (rest[0], rest[1:])) if len(rest) > 1 else ():
+            label, is_last = self.rows.label(row), row == rest[-1]
+            if whole - self.units[row] not in self.rows.figures(row) - {0} or (
+                any(row in summed for summed in self.summed)
+                or self.rows.has_order_number(row)
+                or label in map(self.rows.label, others)
             ):
                 continue
-            if self.rows.has_order_number(row) or label in map(self.rows.label, others):
-                continue
-            is_last = row == rest[-1]
-            terms = 0 if self.rows.quantity is None else self.rows.terms_elsewhere(row, others)
+            is_counted = self.rows.quantity is not None
+            terms = self.rows.terms_elsewhere(row, others) if is_counted else 0
             if terms > 1 or (is_last and row - 1 in self.found and len(self.found) > 1):
                 self.found.add(row)
             elif sum(bool(self.units[other]) for other in others) < 2:
                 continue
-            elif self.rows.quantity is None:
-                self._ask(
-                    [row],
-                    f"{quoted(label)} has the number of the other rows, and may be their total",
-                )
-            elif is_last and self.rows.is_set_off(row):
+            elif is_counted and is_last and self.rows.is_set_off(row):
                 self.found.add(row)
-            elif terms or self.rows.is_unlike(row, others) or (self.found and is_last):
-                self._ask(
-                    [row], f"{quoted(label)} is the sum of the other rows, and may be their total"
-                )
+            elif (
+                not is_counted
+                or terms
+                or self.rows.is_unlike(row, others)
+                or (self.found and is_last)
+            ):
+                self._ask([row], f"{quoted(label)} may be the total of the other rows")
             elif is_last or len(others) > 2:  # Many a demand is like 3, 2, 1.
                 self._keep([row])
             return
 
-    def _take_trailing(self) -> None:
-        """Ask about a few rows under the table's only total, such as an average or a capacity."""
-        if len(self.found) == 1 and not self.table.total and self.summed:
-            (total,), (summed,) = self.found, self.summed[:1]
-            under = range(total + 1, self.last + 1)
-            names = set(map(self.rows.label, summed))
-            rows = [row for row in under if not self.rows.has_order_number(row)]
-            is_foot = summed == range(total) and 0 < len(rows) == len(under) <= _MOST_FOOT_ROWS
-            if is_foot and total > 1 and names.isdisjoint(map(self.rows.label, rows)):
+    def _take_strays(self) -> None:
+        """Ask about a few rows under the only total, such as a capacity, or about lone remarks."""
+        total = min(self.found, default=0)
+        rows = list(range(total + 1, self.last + 1))
+        is_foot = self.summed == [range(total)] and total > 1 and 0 < len(rows) <= _MOST_FOOT_ROWS
+        if is_foot and not self.table.total and len(self.found) == 1:
+            names = set(map(self.rows.label, range(total)))
+            if not any(self.rows.has_order_number(r) or self.rows.label(r) in names for r in rows):
                 self._ask(rows, f"{self.labels(rows)} may be no order, since it is under the total")
+        if self.rows.quantity is None and (rows := self.rows.strays(self._rest())):
+            self._ask(rows, f"{self.labels(rows[:1])} has no other cells, so it may be a remark")
 
     def _take_unmarked(self) -> None:
         """Deal with subtotals that look like any other row, as in a compact pivot table."""
