@@ -154,7 +154,7 @@ def _described(
     put("takt", takts, min(takts, default=0))
     if line.importance is not None and rows.orders is not None:
         with concerning("importance"):
-            put("importance", _importances(line, rows.orders.table), 1)
+            put("importance", read_importances(line, rows.orders.table), 1)
     if line.stay_within is not None:
         if earlier is None:
             raise InputError("`stay_within` needs the earlier plan's file as `frozen`")
@@ -165,7 +165,7 @@ def _described(
     return orders
 
 
-def _importances(line: Line, table: Table) -> list[float]:
+def read_importances(line: Line, table: Table) -> list[float]:
     """Read the column of importances, in which a blank is 1."""
     column = find(table, str(line.importance), "`importance`")
     if line.late_weight is None:

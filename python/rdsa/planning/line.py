@@ -29,6 +29,8 @@ Kind: TypeAlias = Literal[
     "file",  # A path, a Loaded or a frame.
     "list or file",  # Text may be either of the two, and only text is ever taken for a path.
 ]
+# The section of the settings that only an order book has.
+BOOKS = "Order books"
 Limit: TypeAlias = str | int | Mapping[str, int] | None
 
 
@@ -61,6 +63,7 @@ _read = partial(_field, "Reading a table")
 _rule = partial(_field, "Line rules")
 _replan = partial(_field, "Replanning")
 _clock = partial(_field, "Clock")
+_book = partial(_field, BOOKS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +82,18 @@ class Line:
     )
     priorities: Source = _weight(
         "list or file", "AIMS|FILE", "Rank the aims instead of weighing them: high,setups,low."
+    )
+
+    run_time: str | None = _book("text", "COL", "The column of each order's run time.")
+    rate: Source = _book(
+        "list or file", "COL|FILE", "Units an hour: a column, or a file by product and line."
+    )
+    lines: Names = _book(
+        "list", "L1,L2|COL", "Equal lines, or the column that says where each order may run."
+    )
+    deadline: Names = _book("list", "COL", "The column of times by which orders must end.")
+    frozen_until: str | time | datetime | None = _book(
+        "text", "TIME", "Keep the orders that begin before this time, and plan the rest."
     )
 
     setup_by: Names = _rule("list", "COL,...", "Only a change in this column is a setup.")

@@ -27,7 +27,7 @@ from rdsa.tables.words import USUAL_SHEETS
 
 VERSION = 1
 # These are true of one day or shift, so they are never saved.
-OF_ONE_DAY = ("frozen", "frozen_units", "stay_within", "remaining", "not_before")
+OF_ONE_DAY = ("frozen", "frozen_units", "frozen_until", "stay_within", "remaining", "not_before")
 
 _HEADING = "# A line's settings for rdsa. Each key is the option of the same name.\n"
 _RIVALS = (("level", "parts"), ("previous", "previous_where"))

@@ -22,8 +22,8 @@ _MOST = {"panels": 24, "legend": 60, "runs": 2_000, "rows": 3_000, "orders": 20_
 _FULL_LIST_UNITS = 100
 
 
-def render(schedule: Schedule) -> str:
-    """Return the text of a plan's page."""
+def template(name: str) -> jinja2.Template:
+    """Load a page's template, which escapes all that it is given."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("rdsa.report"),
         autoescape=True,
@@ -37,6 +37,11 @@ def render(schedule: Schedule) -> str:
         "counted": counted,
         "up": rates.rounded_up,
     }
+    return environment.get_template(name)
+
+
+def render(schedule: Schedule) -> str:
+    """Return the text of a plan's page."""
     score, given, problem = schedule.score, schedule.given, schedule.score.problem
     colours, runs = palette.colours(problem), score.runs()
     units: Counter[object] = Counter()
@@ -45,7 +50,7 @@ def render(schedule: Schedule) -> str:
     header, *rows = schedule.rows()
     marked = marks.marks_of(schedule)
     given_marked = marks.marks_of(schedule.given_schedule) if schedule.given_schedule else []
-    return environment.get_template("plan.html").render(
+    return template("plan.html").render(
         schedule=schedule,
         score=score,
         problem=problem,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import colorsys
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -30,8 +30,13 @@ _GOLDEN_TURN = 0.381966
 
 
 def colours(problem: Problem) -> dict[Hashable, str]:
+    """The colour of each of a problem's groups."""
+    return colours_of(problem.group_of(m) for m, n in problem.demand.items() if n)
+
+
+def colours_of(names: Iterable[Hashable]) -> dict[Hashable, str]:
     """Each group's colour as #rrggbb. Groups that are all named after paints get those paints."""
-    groups = list(dict.fromkeys(problem.group_of(m) for m, n in problem.demand.items() if n))
+    groups = list(dict.fromkeys(names))
     paints = {name: colour for colour, names in _PAINTS.items() for name in names}
     named = [paints.get(str(group).casefold(), "") for group in groups]
     if all(named) and len(set(named)) == len(named):

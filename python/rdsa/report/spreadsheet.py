@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,18 +15,18 @@ from rdsa.base.errors import InputError
 from rdsa.model.results import Plan
 from rdsa.model.rules import phrases
 from rdsa.report import marks, measures, palette, rates, summary
-from rdsa.report.book import HEADER, Book
+from rdsa.report.workbook import HEADER, Workbook
 
 if TYPE_CHECKING:
     from rdsa.planning.schedule import Schedule
 
-_Row = tuple[Sequence[object], dict[str, Any]]
+Row = tuple[Sequence[object], dict[str, Any]]
 
 _MOST_COLUMNS = 16_384
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,10}")
 _SUMMARY_WIDTHS = (24, 14, 14, 62)
 _ROW_POINTS = 15
-_BLANK: _Row = ([], {})
+BLANK: Row = ([], {})
 
 
 def write_workbook(schedule: Schedule, path: Path) -> None:
@@ -42,11 +42,11 @@ def write_workbook(schedule: Schedule, path: Path) -> None:
     if len(schedule.table) > _MOST_COLUMNS:
         raise InputError(f"cannot write {path}: a workbook holds {_MOST_COLUMNS:,} columns")
     buffer = io.BytesIO()
-    book = Book(buffer)
+    book = Workbook(buffer)
     marked = marks.marks_of(schedule)
     _sequence(book, schedule, marked)
     _runs(book, schedule)
-    _summary(book, schedule)
+    summary_sheet(book, _summary_rows(schedule))
     if marked:
         _marks(book, schedule, marked)
     book.book.close()
@@ -62,7 +62,7 @@ def _mark_style(mark: marks.Mark) -> dict[str, Any]:
     return {"bold": True, **_painted("#b3261e" if mark.hard else "#f5b83d")}
 
 
-def _sequence(book: Book, schedule: Schedule, marked: Sequence[marks.Mark]) -> None:
+def _sequence(book: Workbook, schedule: Schedule, marked: Sequence[marks.Mark]) -> None:
     score, table = schedule.score, schedule.table
     sheet = book.listing("Sequence", list(table), table.values())
     colours = palette.colours(score.problem)
@@ -87,7 +87,7 @@ def _sequence(book: Book, schedule: Schedule, marked: Sequence[marks.Mark]) -> N
         sheet.set_footer("&L&A&CThe sheet Marks explains the letters&RPage &P of &N")
 
 
-def _runs(book: Book, schedule: Schedule) -> None:
+def _runs(book: Workbook, schedule: Schedule) -> None:
     runs, problem = schedule.score.runs(), schedule.score.problem
     table: dict[str, Sequence[object]] = {
         "run": range(1, len(runs) + 1),
@@ -106,7 +106,7 @@ def _runs(book: Book, schedule: Schedule) -> None:
             book.put(sheet, row, column, cell, _painted(colours[run.group]) if column == 1 else {})
 
 
-def _marks(book: Book, schedule: Schedule, marked: Sequence[marks.Mark]) -> None:
+def _marks(book: Workbook, schedule: Schedule, marked: Sequence[marks.Mark]) -> None:
     letters = marks.letters(marked)
     table: dict[str, Sequence[object]] = {
         "mark": [letters[mark.rule] for mark in marked],
@@ -123,11 +123,12 @@ def _marks(book: Book, schedule: Schedule, marked: Sequence[marks.Mark]) -> None
             book.put(sheet, row, column, cell, {"text_wrap": True} if column else _mark_style(mark))
 
 
-def _summary(book: Book, schedule: Schedule) -> None:
+def summary_sheet(book: Workbook, rows: Iterable[Row]) -> None:
+    """Add the sheet Summary, from each row's cells and style."""
     sheet = book.sheet("Summary", _SUMMARY_WIDTHS)
     sheet.hide_gridlines(2)
     last = len(_SUMMARY_WIDTHS) - 1
-    for row, (cells, style) in enumerate(_summary_rows(schedule)):
+    for row, (cells, style) in enumerate(rows):
         # A sentence has the rest of its row, and further lines if it needs them.
         room = sum(_SUMMARY_WIDTHS[len(cells) - 1 :])
         if 0 < len(cells) <= 2 and (lines := -(-cell_len(str(cells[-1])) // room)) > 1:
@@ -138,7 +139,7 @@ def _summary(book: Book, schedule: Schedule) -> None:
             book.put(sheet, row, column, cell, style)
 
 
-def _summary_rows(schedule: Schedule) -> Iterator[_Row]:
+def _summary_rows(schedule: Schedule) -> Iterator[Row]:
     score = schedule.score
     given = "" if schedule.given is None else "As given"
     source = f", from {schedule.source}" if schedule.source else ""
@@ -148,29 +149,29 @@ def _summary_rows(schedule: Schedule) -> Iterator[_Row]:
     yield from ((["Rule", rule], {}) for rule in phrases(score.problem))
     if timing := summary.timing(schedule):
         yield ["Clock", timing], {}
-    yield from (_BLANK, (["Measure", "Plan", given, "Meaning"], HEADER))
+    yield from (BLANK, (["Measure", "Plan", given, "Meaning"], HEADER))
     yield from map(_measure_row, measures.leading(schedule))
-    yield from (_BLANK, ([summary.verdict(score)], {"bold": True}))
+    yield from (BLANK, ([summary.verdict(score)], {"bold": True}))
     if advice := summary.advice(schedule):
         yield [summary.as_flags(advice)], {}
     if excess := measures.spacing(schedule):
-        yield from (_BLANK, (["Spacing excess", "Plan", given, "Rule"], HEADER))
+        yield from (BLANK, (["Spacing excess", "Plan", given, "Rule"], HEADER))
         yield from map(_measure_row, excess)
     if schedule.late:
-        yield from (_BLANK, (["Late order", "Position", "Late by", "Due"], HEADER))
+        yield from (BLANK, (["Late order", "Position", "Late by", "Due"], HEADER))
         yield from (([order, at, by, due], {}) for at, order, due, by in schedule.late)
-    yield from (_BLANK, (["Details", "Plan", given, "Meaning"], HEADER))
+    yield from (BLANK, (["Details", "Plan", given, "Meaning"], HEADER))
     yield from map(_measure_row, measures.details(schedule))
     if isinstance(score, Plan):
         yield ["Gap", score.gap, None, "(energy − lower bound) / energy"], {"num_format": "0.00%"}
     for kind, follow in rates.kinds(schedule).items():
         if followed := follow(score):
-            yield from (_BLANK, ([kind.title(), "Units", "Most ahead", "Most behind"], HEADER))
+            yield from (BLANK, ([kind.title(), "Units", "Most ahead", "Most behind"], HEADER))
         for item in followed:
             yield [str(item.name), item.total, round(item.ahead, 2), round(item.behind, 2)], {}
 
 
-def _measure_row(measure: measures.Measure) -> _Row:
+def _measure_row(measure: measures.Measure) -> Row:
     if measure.key == "finish":
         return [measure.name, measure.text, measure.given_text, measure.meaning], {}
     style = {"num_format": "#,##0.00"} if isinstance(measure.value, float) else {}

@@ -254,7 +254,7 @@ def _refuse_long_list(named: Named, top: Table, rows: int) -> None:
     """Raise InputError if the top of a very long table shows that it has too many units."""
     model, quantity, setup_by, level = named
     try:
-        orders = _orders(top, (model, quantity, setup_by, level), (), None, None, ())
+        orders = unchecked_orders(top, (model, quantity, setup_by, level), (), None, None, ())
         share = sum(map(bool, orders.quantities)) / len(top)
     except InputError:
         return  # The whole table gives the better message.
@@ -286,14 +286,16 @@ def orders_in(
     """
     with collected_notes() as notes:
         named = (model, quantity, setup_by, level)
-        orders = _orders(table, named, where, totals, blank_labels, other_columns, order_columns)
+        orders = unchecked_orders(
+            table, named, where, totals, blank_labels, other_columns, order_columns
+        )
         _check(orders)
     noted = replace(orders, table=orders.table.noting(notes))
     vars(noted).update(vars(orders) | vars(noted))  # Keep what `_check` has worked out.
     return noted
 
 
-def _orders(
+def unchecked_orders(
     table: Table,
     named: Named,
     where: Sequence[str],
@@ -302,6 +304,7 @@ def _orders(
     other_columns: Sequence[str],
     order_columns: Sequence[str] = (),
 ) -> Orders:
+    """Do what `orders_in` does, but for the checks that the rows can be sequenced as units."""
     model, quantity, setup_by, level = named
     is_plan = columns.is_plan(table)
     table = table if is_plan or totals == "keep" else labels.without_headings(table)
@@ -353,7 +356,19 @@ def _check(orders: Orders) -> None:
             f"{table.source} has {models:,} different models, and the limit is {MAX_MODELS:,}. "
             "If the model is in another column, name it with `model`"
         )
-    for column in dict.fromkeys(orders.model_columns + orders.group_columns):
+    note_doubtful_names(table, orders.model_columns + orders.group_columns)
+    if orders.quantity_column is None:
+        return
+    quantities.note_other_units(table, orders.quantity_column)
+    is_week = quantities.is_period(table, orders.quantity_column)
+    if orders.is_list and 0 in orders.quantities and not is_week:
+        lines = [line for line, n in zip(table.lines, orders.quantities, strict=True) if not n]
+        notify(f"{table.source}, {row_numbers(lines)}: a quantity of 0 has no place in a plan")
+
+
+def note_doubtful_names(table: Table, named: Sequence[int]) -> None:
+    """Give notice of names in these columns that are probably one, or were damaged."""
+    for column in dict.fromkeys(named):
         table.note_lookalikes(column)
         cells = table.cells(column)
         if damaged := next(filter(_DAMAGED.fullmatch, dict.fromkeys(cells)), None):
@@ -362,13 +377,6 @@ def _check(orders: Orders) -> None:
                 "that a spreadsheet has damaged, so different ones may now count as one. Export "
                 "the table again with this column as text"
             )
-    if orders.quantity_column is None:
-        return
-    quantities.note_other_units(table, orders.quantity_column)
-    is_week = quantities.is_period(table, orders.quantity_column)
-    if orders.is_list and 0 in orders.quantities and not is_week:
-        lines = [line for line, n in zip(table.lines, orders.quantities, strict=True) if not n]
-        notify(f"{table.source}, {row_numbers(lines)}: a quantity of 0 has no place in a plan")
 
 
 def joined_names(table: Table, indices: Sequence[int]) -> list[str]:

@@ -31,7 +31,7 @@ _LEAST_SCALE = 80
 _WIDEST_COLUMN, _NARROW_COLUMN = 60, 5
 
 
-class Book:
+class Workbook:
     """A workbook in which text is always written as text, never as a formula, link or number."""
 
     def __init__(self, buffer: io.BytesIO) -> None:
