@@ -177,3 +177,58 @@ def test_a_column_that_is_not_used_is_named(save):
 def test_bad_settings_are_explained(settings, message):
     with pytest.raises(InputError, match=message):
         Calendar.of(**{"start": "2025-04-14 06:00"} | settings)
+
+
+def test_a_plan_waits_for_the_weekend_a_holiday_and_its_own_lines_repair(cli, save, rows_of):
+    save("line,model,qty\nL1,A,4\nL2,B,1\n")
+    save(
+        "line,from,to\n,2025-04-07,\nL1,2025-04-08 06:30,2025-04-08 08:00\nL2,2025-04-08,\n",
+        "s.csv",
+    )
+    line = "solve table.csv --takt 1h --start '2025-04-04 12:00' --shifts 'Mon-Fri 06:00-14:00'"
+    assert "--line-name L1" in cli(f"{line} --stops s.csv", status=2).err
+    summary = cli(f"{line} --stops s.csv --where line=L1 -o plan.csv").out
+    starts = [row["start_time"][8:16] for row in rows_of("plan.csv")]
+    assert starts == ["04 12:00", "04 13:00", "08 06:00", "08 08:30"]
+    assert "the last at 2025-04-08 08:30" in summary
+    assert "Stops: s.csv" in summary
+
+
+def test_the_hour_that_comes_twice_is_told_apart(cli, save):
+    save("order,model,due\nW1,A,2025-10-26T02:10+01:00\nW2,B,2025-10-26T02:50+02:00\n")
+    line = "--takt 40min --start '2025-10-26 02:00' --time-zone Europe/Berlin --late-weight 1"
+    plan = cli(f"evaluate table.csv --due due {line} --json").json
+    assert [(unit["order"], unit["by"]) for unit in plan["late"]] == [("W2", "30 min")]
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx", "plan.json"])
+def test_days_and_midnights_are_still_apart_in_the_written_plan(cli, save, plan):
+    midnight = datetime(2025, 4, 1)
+    dues = [midnight, midnight.date(), midnight + timedelta(hours=9)]
+    save(
+        {"Orders": [["order", "model", "due"], *([f"W{n}", "A", x] for n, x in enumerate(dues))]},
+        "a.xlsx",
+    )
+    line = "--due due --takt 2h --start '2025-03-31 23:00' --late-weight 1 --json"
+    for command in (f"evaluate a.xlsx -o {plan}", f"evaluate {plan}"):
+        assert [unit["order"] for unit in cli(f"{command} {line}").json["late"]] == ["W0"]
+
+
+def test_the_account_says_how_times_were_read(cli, save):
+    save("model,due,ready,at,cycle\nA,25.04.02,25.03.31,6:00,1:30\nB,25.04.03,,,2:00\n")
+    save("from,to,time\nA,B,1:30\nB,A,1:30\n", "costs.csv")
+    line = "--due due --not-before ready,at --takt cycle --changeovers costs.csv --json"
+    orders, costs = cli(f"solve table.csv {line} --start '2025-03-31 06:00'").json["read"]
+    assert orders["example"].split("; ")[1:] == [
+        "due: row 2, 25.04.02, is 2 April 2025, by the end of the day",
+        "not before: row 2, 25.03.31 6:00, is 31 March 2025 at 06:00",
+        "takt: row 2, 1:30, is 1 min 30 s",
+    ]
+    assert costs["example"] == "A to B takes 1 h 30 min"
+
+
+def test_the_order_of_day_and_month_also_settles_a_filter(cli, save):
+    save("model,day\nA,01/04/2025\nB,04/01/2025\n")
+    line = "solve table.csv --where 'day<2025-02-01' --json"
+    assert "--date-order dmy" in cli(line, status=2).err
+    assert cli(f"{line} --date-order mdy").json["sequence"] == ["A"]

@@ -47,3 +47,18 @@ def test_no_time_is_ever_made_up(table, save, setting, message):
     save("from,to,cost\nWhite,Black,1\nBlack,White,2\n", "bare.csv")
     with pytest.raises(InputError, match=message):
         changeovers_by(table, attributes_in(table, setting))
+
+
+@pytest.mark.parametrize(
+    ("options", "minutes"),
+    [
+        ("--changeover-by colour=colour.csv --changeover-by pack=20min", 20 + 35 + 20),
+        ("--changeover-by colour=colour.csv,pack=20min --changeovers-overlap", 20 + 20 + 20),
+        ("--setup-by colour --changeovers colour.csv --changeover-by pack=20min", 20 + 35 + 20),
+        ("--changeover-by colour=colour.csv,pack=20min --previous 'White|1 l'", 20 + 35 + 20),
+    ],
+)
+def test_a_paced_line_stops_for_them(cli, table, options, minutes):
+    plan = cli(f"evaluate table.csv {options} --takt 15min --start 06:00 --json").json
+    assert plan["changeover_minutes"] == minutes
+    assert plan["finish"] == f"{7 + minutes // 60:02}:{minutes % 60:02}"

@@ -9,8 +9,12 @@ import pytest
 
 import naive
 import rdsa
+from rdsa.base.wording import duration
 from rdsa.planning import Line, Loaded, read_job
-from rdsa.planning.clock import Clock, duration
+from rdsa.planning.calendar import Calendar
+from rdsa.planning.clock import Clock
+
+pytestmark = pytest.mark.filterwarnings("ignore::rdsa.files.Notice")
 
 START = datetime(2025, 3, 31, 22, 0)
 
@@ -204,5 +208,5 @@ def test_wording():
         "1 h 5 min",
         "2 days 2 h",
     ]
-    clock = Clock.of("1h", "22:00", "23:30-00:30")
+    clock = Clock(3600, Calendar.of("22:00", breaks="23:30-00:30"))
     assert clock.phrase(3).endswith("the last at 01:00 +1, with 1 h of breaks")

@@ -106,3 +106,44 @@ def test_a_faulty_file_is_refused_with_the_cause(cli, save, text, message):
     error = cli("solve --demand A=2 --line", save(text, "line.toml"), status=2).err
     assert "line.toml: " in error
     assert message in error
+
+
+def test_a_saved_rule_about_what_is_not_ordered_today_gives_a_note(cli, save):
+    save("model,colour,sunroof\nVan,Red,x\nSedan,Blue,\nSedan,Blue,\n", "monday.csv")
+    save("model,colour,sunroof\nSedan,Blue,x\nSedan,Blue,\n", "tuesday.csv")
+    rules = "--setup-by colour --spacing Van=1/3 --max-run 5,Red=1 --takt 60s,Van=90s"
+    cli(f"solve monday.csv {rules} --save-line line.toml")
+    assert cli("solve tuesday.csv --line line.toml").err.count("changes nothing today") == 3
+    assert "Van" in cli(f"solve tuesday.csv {rules}", status=2).err
+    save('version = 1\nspacing = ["sunrof=1/2"]\n', "line.toml")
+    assert "no column" in cli("solve tuesday.csv --line line.toml", status=2).err
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx", "plan.json"])
+def test_a_saved_line_scores_its_own_plan(cli, save, plan):
+    rows = [["day", "order", "model", "ready"], ["Mon", "W1", "B", None]]
+    rows += [["Tue", "W2", "A", 2], ["Tue", "W3", "B", None]]
+    save({"Week": rows, "Other": rows}, "week.xlsx")
+    line = "--sheet Week --where day=Tue --previous-where day=Mon --not-before ready"
+    made = cli(f"solve week.xlsx {line} --save-line line.toml -o {plan} --json").json
+    assert read_line("line.toml").not_before == "ready"
+    assert (
+        cli(f"evaluate {plan} week.xlsx --line line.toml --json").json["energy"] == made["energy"]
+    )
+    alone = cli(f"evaluate {plan} --line line.toml --json")
+    assert alone.json["sequence"] == made["sequence"]
+    assert "nothing built before it" in alone.err
+
+
+def test_the_files_of_changeovers_by_attribute_are_saved_too(cli, save):
+    save("colour,pack\nRed,S\nBlue,L\n")
+    save("from,to,minutes\nRed,Blue,5\nBlue,Red,50\n", "colour.csv")
+    Path("plant").mkdir()
+    by = "--changeover-by colour=colour.csv --changeover-by pack=20min"
+    assert "colour.csv" in cli(f"solve table.csv {by} -o colour.csv", status=2).err
+    cli(f"solve table.csv {by} --save-line plant/line.toml")
+    assert 'colour = "../colour.csv"' in Path("plant/line.toml").read_text()
+    assert cli("solve table.csv --line plant/line.toml --json").json["changeover_minutes"] == 25
+    line = Line(changeover_by={"colour": Loaded("colour.csv", Path("colour.csv").read_bytes())})
+    write_line(line, "line.toml")
+    assert read_line("line.toml") == line

@@ -6,6 +6,7 @@ from rdsa.base.errors import InputError
 from rdsa.cli.options import Demand
 from rdsa.model import paper_problems
 from rdsa.model.problem import Problem
+from rdsa.planning.changeovers_by import attribute_paths
 from rdsa.planning.line import Line
 from rdsa.planning.lists import names_a_file, parse_demand
 
@@ -13,6 +14,7 @@ from rdsa.planning.lists import names_a_file, parse_demand
 def input_files(line: Line, demand: Demand, *arguments: str | None) -> list[str]:
     """List every file that a command will read, its own ``arguments`` among them."""
     files = [*filter(None, arguments), *line.paths().values()]
+    files += attribute_paths(line.changeover_by).values()
     if demand.demand and names_a_file(demand.demand):
         files.append(demand.demand)
     if files.count("-") > 1:

@@ -24,6 +24,7 @@ _LISTS = {
     "interactions",
     "spacing",
     "priorities",
+    "stops",
 }
 _LISTS |= {name for name, setting in SETTINGS.items() if setting.kind == "list"}
 _LINE_FILES = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -63,6 +64,16 @@ def split_changeover_by(given: ChangeoverBy) -> list[tuple[str, Source]]:
             )
         pairs.append((name, value))
     return pairs
+
+
+def attribute_paths(given: ChangeoverBy) -> dict[str, str]:
+    """Give the path of each file on disk that the setting names, by its column."""
+    return {
+        name: os.fspath(source)
+        for name, source in split_changeover_by(given)
+        if isinstance(source, os.PathLike)
+        or (isinstance(source, str) and seconds_of(source) is None and not is_number(source))
+    }
 
 
 def attributes_in(table: Table, given: ChangeoverBy) -> list[Attribute]:

@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import datetime
 from typing import Any, TypeAlias
 
 from rdsa.base import checks
 from rdsa.base.errors import InputError, concerning
-from rdsa.base.limits import MAX_POSITION
 from rdsa.planning.clock import Clock
 from rdsa.planning.line import Line
+from rdsa.planning.lists import join_list
 from rdsa.planning.options import Rows
 from rdsa.planning.plans import has_columns
 from rdsa.tables import columns
 from rdsa.tables.cells import notify, quoted, split_list
-from rdsa.tables.kinds.orders import Orders
-from rdsa.tables.parsing.dates import DATE_ORDERS, DateOrder, date_orders, moment_of
-from rdsa.tables.parsing.numbers import readings
+from rdsa.tables.parsing.dates import is_date
+from rdsa.tables.table import Table
+from rdsa.tables.values.time_columns import TimeContext, read_time, read_times
 
 # A position, or a time of the clock.
 Deadline: TypeAlias = int | datetime
-
-_BLANK = ("", "-")
 
 
 @dataclass(frozen=True)
@@ -34,11 +32,13 @@ class Deadlines:
         due: By when each row of the orders is to be built. It is empty if none is due.
         release: When each row may start, at the earliest. It is empty if none is held.
         finish_by: By when the whole plan is to be built.
+        examples: How a cell of each column was read, in words.
     """
 
     due: Sequence[Deadline | None] = ()
     release: Sequence[Sequence[Deadline]] = ()
     finish_by: datetime | None = None
+    examples: Sequence[str] = ()
 
 
 def read_deadlines(line: Line, rows: Rows, clock: Clock | None) -> Deadlines:
@@ -47,55 +47,35 @@ def read_deadlines(line: Line, rows: Rows, clock: Clock | None) -> Deadlines:
     Raises:
         InputError: One of them is wrong, or a time has no clock to go by.
     """
-    orders, units = rows.orders, rows.problem.units
+    units, examples = rows.problem.units, []
+    context = clock.calendar.context(units * clock.takt) if clock else TimeContext()
+
+    def read_column(names: str, keyword: str) -> list[Deadline | None]:
+        assert rows.orders is not None
+        table = rows.orders.table
+        found = columns.find_all(table, names, keyword)
+        times = read_times(table, found, context, ends_day=keyword == "due", positions=units)
+        if times.example is None:
+            notify(
+                f"{table.source}: {columns.names_of(table, found)} is empty, so it limits no order"
+            )
+            return []
+        examples.append(f"{keyword.replace('_', ' ')}: {times.example}")
+        return times.values
+
     if line.late_weight is not None and line.due is None and rows.problem.due is None:
         notify("lateness has a weight, but no order is due. Name their column with `due`")
     with concerning("due"):
-        due = _read_column(line.due, "due", orders, clock) if line.due and orders else ()
+        due = read_column(line.due, "due") if line.due and rows.orders else ()
     with concerning("not_before"):
-        release = _read_releases(line, rows, clock)
+        release = _read_releases(line, rows, context, read_column)
     finish_by = None
     if line.finish_by is not None:
-        place = f"`finish_by` {quoted(line.finish_by)}"
-        if (moment := _moment(str(line.finish_by), DATE_ORDERS, place)) is None:
-            raise InputError(f"{place} is not a time, such as 14:30 or 2025-03-31 14:30")
-        finish_by = _on_the_clock(moment, clock, units, place, ends_day=True)
-    return Deadlines(due, release, finish_by)
-
-
-def _read_column(
-    name: str, keyword: str, orders: Orders, clock: Clock | None
-) -> list[Deadline | None]:
-    """Read a column of positions or times. As a due time, a date means the end of that day.
-
-    Raises:
-        InputError: There is no such column, a cell is wrong, or a time has no clock to go by.
-    """
-    table, units = orders.table, len(orders.unit_rows)
-    column = columns.find(table, name, f"`{keyword}`")
-    cells = table.cells(column)
-    table.check_formulas(column)
-    date_order = date_orders(cells)
-    meant: dict[str, Deadline | None] = dict.fromkeys(_BLANK)
-    for row, cell in enumerate(cells):
-        if cell in meant:
-            continue
-        place = f"{table.place(row, column)}: {quoted(cell)}"
-        if (moment := _moment(cell, date_order, place)) is not None:
-            if isinstance(moment, datetime) and moment.time() == time() and ":" not in cell:
-                moment = moment.date()
-            meant[cell] = _on_the_clock(moment, clock, units, place, ends_day=keyword == "due")
-        else:
-            meant[cell] = _position(cell, place, -MAX_POSITION)
-    given = [limit for limit in meant.values() if limit is not None]
-    if not given:
-        notify(f"{table.source}: {quoted(table.columns[column])} is empty, so it limits no order")
-    elif all(isinstance(limit, int) and limit > units for limit in given):
-        notify(
-            f"{table.source}: the numbers in {quoted(table.columns[column])} are read as "
-            f"positions, and all lie past the last, {units:,}. Write a time as 14:30"
-        )
-    return [meant[cell] for cell in cells] if given else []
+        with concerning("finish_by"):
+            moment = read_time(str(line.finish_by), "`finish_by`", context, ends_day=True)
+        assert isinstance(moment, datetime)
+        finish_by = moment
+    return Deadlines(due, release, finish_by, examples)
 
 
 def split_earliest(given: str | Sequence[str] | Mapping[str, Any] | None) -> list[tuple[str, Any]]:
@@ -118,72 +98,39 @@ def _misspelt(item: str) -> InputError:
     )
 
 
-def _read_releases(line: Line, rows: Rows, clock: Clock | None) -> list[list[Deadline]]:
+def _read_releases(
+    line: Line,
+    rows: Rows,
+    context: TimeContext,
+    read_column: Callable[[str, str], list[Deadline | None]],
+) -> list[list[Deadline]]:
     pairs, orders = split_earliest(line.not_before), rows.orders
     found: list[list[Deadline]] = [[] for _ in rows.models] if pairs else []
+    named = [name for name, value in pairs if value is None]
+    for name in named:
+        if orders is None or not has_columns(orders.table, [name]):
+            raise _misspelt(name)
+    if orders is not None and len(named) == 2 and _is_date_and_time(orders.table, named):
+        each = [read_column(join_list(named), "not_before")]
+    else:
+        each = [read_column(join_list([name]), "not_before") for name in named]
     for name, value in pairs:
-        place, limits = f"`not_before` {quoted(f'{name}={value}')}", list[Deadline | None]()
-        if value is None:
-            if orders is None or not has_columns(orders.table, [name]):
-                raise _misspelt(name)
-            limits = _read_column(name, "not_before", orders, clock)
-        elif (moment := _moment(str(value), DATE_ORDERS, place)) is None:
-            position = _position(str(value), place, 1)
-            limits = [position if is_named else None for is_named in rows.named(name, place)]
-        else:
-            start = _on_the_clock(moment, clock, rows.problem.units, place, ends_day=False)
-            limits = [start if is_named else None for is_named in rows.named(name, place)]
-        for own, limit in zip(found, limits, strict=False):
-            own += [] if limit is None else [limit]
+        if value is not None:
+            place, units = f"`not_before` for {quoted(name)}", rows.problem.units
+            limit = read_time(str(value), place, context, ends_day=False, positions=units)
+            if isinstance(limit, int):
+                checks.whole(limit, f"{place}: a position", 1)
+            each.append([limit if is_named else None for is_named in rows.named(name, place)])
+    for limits in each:
+        for own, limit_of_row in zip(found, limits, strict=False):
+            own += [] if limit_of_row is None else [limit_of_row]
     return found
 
 
-def _moment(cell: str, orders: Sequence[DateOrder], place: str) -> date | time | None:
-    """Read a date or a time, under the orders of day and month that its column allows."""
-    if cell == "24:00":
-        return time()
-    found = {moment_of(cell, order) for order in orders}
-    if len(found) > 1:
-        raise InputError(f"{place} could be either of two dates. Write it as 2025-03-31 14:30")
-    moment = found.pop()
-    return None if isinstance(moment, timedelta) else moment
-
-
-def _position(text: str, place: str, least: int) -> int:
-    whole = [value for value in readings(text) if value.is_integer()]
-    if len(whole) != 1:
-        raise InputError(
-            f"{place} is neither a position, such as 30, nor a time, such as 14:30 or "
-            "2025-03-31 14:30"
-        )
-    return checks.whole(whole[0], f"{place}: a position", least, MAX_POSITION)
-
-
-def _on_the_clock(
-    moment: date | time, clock: Clock | None, units: int, place: str, ends_day: bool
-) -> datetime:
-    if clock is None:
-        raise InputError(
-            f"{place} is a time, and there is no clock to go by. Give `takt` and `start`"
-        )
-    if isinstance(moment, time):
-        return _nearest(moment, clock, units)
-    if not clock.dated:
-        raise InputError(
-            f"{place} has a date, so the start needs one too, as in "
-            f"`start={moment:%Y-%m-%d} {clock.start:%H:%M}`"
-        )
-    if isinstance(moment, datetime):
-        return moment.replace(tzinfo=None)
-    return datetime.combine(moment, time()) + timedelta(days=ends_day and moment < date.max)
-
-
-def _nearest(moment: time, clock: Clock, units: int) -> datetime:
-    """Choose the day for a time: the first on which it falls in the plan, or else nearest to it."""
-    after = datetime.combine(clock.start.date(), moment.replace(tzinfo=None))
-    after += timedelta(days=after < clock.start)
-    before = after - timedelta(days=1)
-    is_past = before.date() == clock.start.date() and clock.start - before < after - clock.end(
-        units
+def _is_date_and_time(table: Table, names: Sequence[str]) -> bool:
+    """Whether two columns hold one time between them, and not a time each."""
+    first, second = (
+        any(map(is_date, table.cells(columns.find(table, name, "not_before"))[:200]))
+        for name in names
     )
-    return before if is_past else after
+    return first and not second

@@ -15,7 +15,7 @@ from rdsa.planning.changes import Earlier
 from rdsa.planning.line import Line
 from rdsa.planning.lists import names_a_file, parse_names
 from rdsa.planning.plans import plan_in
-from rdsa.planning.reading import plan_of, table_of
+from rdsa.planning.reading import plan_of, setup_columns, table_of
 from rdsa.planning.schedule import order_names
 from rdsa.tables.cells import listed, notify
 from rdsa.tables.kinds.orders import Orders
@@ -68,7 +68,7 @@ def built_before(
         if built and built[-1] not in known:
             notify(f"`previous` ends with {listed(built[-1:])}, of which nothing is demanded")
         return Before(built, names)
-    if before.group_columns or line.setup_by is None:
+    if before.group_columns or setup_columns(line) is None:
         return Before([before.groups[row] for row in before.unit_rows], before.sequence, before)
     return Before([groups.get(model, model) for model in before.sequence], before.sequence, before)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from rdsa.base.errors import InputError
@@ -17,12 +18,10 @@ from rdsa.planning.line import Line
 from rdsa.planning.reading import orders_of, plan_of, table_of, with_spacing_read
 from rdsa.planning.schedule import Schedule
 from rdsa.tables import columns
-from rdsa.tables.cells import notify, quoted
+from rdsa.tables.cells import loose, notify
 from rdsa.tables.kinds.orders import Orders
-from rdsa.tables.reader import Source
+from rdsa.tables.reader import Source, load
 from rdsa.tables.table import Table
-
-_OWN_SHEETS = ["Sequence", "Runs"]
 
 
 def evaluate_plan(plan: Source, line: Line | None = None, demand: Source = None) -> Schedule:
@@ -61,20 +60,32 @@ def _alone(plan: Source, line: Line, demand: Problem | None) -> Schedule:
         _check_demand(demand, built)
         unset = [name for name in ("setup_weight", "usage_weight") if getattr(line, name) is None]
         line = line.replace(**{name: getattr(demand, name) for name in unset})
+    if line.previous_where and columns.is_plan(table):
+        try:
+            with collected_notes(quiet=True):
+                built.others(line.previous_where, "previous_where")
+        except InputError:
+            notify(
+                f"{table.source} lacks the rows of `previous_where`, so it is scored with nothing "
+                "built before it. To count those units, give the orders' file after the plan"
+            )
+            line = line.replace(previous_where=None)
     schedule = job_for(built, line.replace(remaining=False), table).arrange(built.unit_rows)
     _note_other_energy(table, schedule)
     return replace(schedule, given_schedule=None)
 
 
 def _plan_table(plan: Source, line: Line) -> Table:
-    """Read a plan. A line's saved sheet is that of its orders, which a written plan lacks."""
-    try:
+    """Read a plan. A line's saved sheet and header are those of its orders, and not of a plan."""
+    if not (line.sheet or line.no_header):
         return table_of(plan, line, main=True)
-    except InputError as error:
-        if error.keyword != "sheet" or [title for title, _ in error.choices][:2] != _OWN_SHEETS:
-            raise
-    notify(f"the plan has no sheet {quoted(line.sheet)}, so its sheet {_OWN_SHEETS[0]} is read")
-    return table_of(plan, line.replace(sheet=_OWN_SHEETS[0]), main=True)
+    plan = load(plan) if isinstance(plan, str | os.PathLike) else plan
+    with suppress(InputError), collected_notes(quiet=True):
+        table = table_of(plan, line, main=False)
+        sheets = table.grid.sheets if table.grid else ()
+        if columns.is_plan(table) and loose(line.sheet or "") not in map(loose, sheets):
+            return table
+    return table_of(plan, line, main=True)
 
 
 def _beside(plan: Source, demand: Source, line: Line) -> Schedule:

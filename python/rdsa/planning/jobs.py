@@ -21,6 +21,8 @@ from rdsa.planning.line import SETTINGS, Line
 from rdsa.planning.lists import parse_count, parse_limit
 from rdsa.planning.options import Rows, spacing_rules
 from rdsa.planning.reading import (
+    calendar_of,
+    changeovers_by_attribute,
     changeovers_of,
     line_columns,
     orders_of,
@@ -31,10 +33,12 @@ from rdsa.planning.reading import (
 from rdsa.planning.takts import read_takts
 from rdsa.planning.timing import timed
 from rdsa.tables.account import Account
-from rdsa.tables.cells import listed, notify
-from rdsa.tables.columns import find
-from rdsa.tables.kinds.changeovers import ChangeoverTable
+from rdsa.tables.cells import listed, notify, spelling
+from rdsa.tables.columns import find, find_all
+from rdsa.tables.filters import split_condition
+from rdsa.tables.kinds.changeover_costs import Costs
 from rdsa.tables.kinds.orders import Orders
+from rdsa.tables.parsing.durations import MINUTE
 from rdsa.tables.reader import Loaded, Source
 from rdsa.tables.table import Table
 from rdsa.tables.values.option_marks import find_option
@@ -98,21 +102,19 @@ def job_for(demand: Orders | Problem, line: Line, table: Table | None = None) ->
         before = built_before(line, groups, orders, table)
     for role, plan in (("frozen", frozen_plan), ("previous", before.orders)):
         accounts += [replace(plan.account, role=role)] if plan else []
-    changeovers = changeovers_of(line, groups.values(), before.groups)
+    costs, unit, read, example = _changeovers(line, orders, groups.values(), before.groups)
     parts = parts_of(line, problem.demand)
-    accounts += [read.account for read in (changeovers, parts) if read]
+    accounts += [*read, *([parts.account] if parts else [])]
     accounts += [row.account for row in (line.spacing or ())[:1] if row.account]
-    unit = _changeover_unit(line, changeovers)
     rows = Rows(problem, orders)
-    takts = read_takts(line.takt, rows)
-    clock = Clock.of(f"{min(takts):f}" if takts else None, line.start, line.breaks, unit)
+    takts, takt_example = read_takts(line.takt, rows)
+    clock = _clock(line, takts, unit)
+    accounts += [clock.calendar.account] if clock and clock.calendar.account else []
     keywords = _plain_keywords(line, groups.values(), orders)
-    keywords |= {"changeovers": changeovers.costs} if changeovers else {}
+    keywords |= {} if costs is None else {"changeovers": costs}
     keywords |= {"parts": parts.parts} if parts else {}
     keywords |= {"previous": before.groups or None, "frozen": frozen or None}
 
-    if orders is not None:
-        accounts[0] = _with_rule_columns(accounts[0], orders.table, line)
     with concerning("spacing"):
         spacing, options = spacing_rules(line, rows, before)
     keywords["spacing"] = spacing or None
@@ -120,6 +122,10 @@ def job_for(demand: Orders | Problem, line: Line, table: Table | None = None) ->
         aims = line.priorities.aims.items()
         keywords["priorities"] = {aim: [spacing[at].name for at in own] for aim, own in aims}
     deadlines = read_deadlines(line, rows, clock)
+    if orders is not None:
+        said = filter(None, [accounts[0].example, *deadlines.examples, takt_example, example])
+        account = _with_rule_columns(accounts[0], orders.table, line)
+        accounts[0] = replace(account, example="; ".join(said) or None)
     described = _described(line, rows, options, takts, earlier, len(pinned))
     of_orders = timed(described, deadlines, clock)
     if frozen or of_orders["finish_by"] is not None or of_orders["orders"] != list(rows.plain):
@@ -189,7 +195,7 @@ def _with_rule_columns(account: Account, table: Table, line: Line) -> Account:
     uses = {
         "options": [column for column, _ in options],
         **{
-            use: [find(table, name, f"`{use}`") for name in names]
+            use: find_all(table, names, use) if names else []
             for use, names in line_columns(line, table).items()
         },
     }
@@ -199,17 +205,49 @@ def _with_rule_columns(account: Account, table: Table, line: Line) -> Account:
     return replace(account, columns={**account.columns, **named})
 
 
-def _changeover_unit(line: Line, changeovers: ChangeoverTable | None) -> float:
-    """Return the seconds that a changeover's cost of 1 takes, or 0 if the costs are no times."""
+def _changeovers(
+    line: Line, orders: Orders | None, groups: Collection[Hashable], previous: Sequence[Hashable]
+) -> tuple[Costs | None, float, list[Account], str | None]:
+    """Return the costs, the seconds that a cost of 1 takes or 0, and how they were read."""
     unit = parse_changeover_unit(line.changeover_unit)
-    if changeovers is None or not changeovers.in_minutes:
-        return unit
-    if unit not in (0, 60):
-        raise InputError(
-            f"{changeovers.account.file} holds durations, which cost their minutes, so leave "
-            "`changeover_unit` out"
+    if line.changeover_by and orders is not None:
+        found = changeovers_by_attribute(line, orders, previous, unit)
+        return found.minutes, MINUTE, found.accounts, found.example
+    if line.changeovers_overlap:
+        notify("`changeovers_overlap` changes nothing without `changeover_by`")
+    if (table := changeovers_of(line, groups, previous)) is None:
+        return None, unit, [], None
+    if not (unit := table.seconds_per_cost(unit)) and line.takt is not None:
+        notify(
+            f"{table.account.file}: the changeovers take no time on the clock. If they are "
+            "minutes, pass `changeover_unit=min`"
         )
-    return 60
+    return table.costs, unit, [table.account], None
+
+
+def _clock(line: Line, takts: Sequence[float], changeover_unit: float) -> Clock | None:
+    if not takts:
+        for name in ("start", "shifts", "breaks", "stops"):
+            if getattr(line, name) is not None:
+                raise InputError(f"`{name}` needs `takt`, the time from one unit to the next")
+        return None
+    calendar = calendar_of(line)
+    if lines := calendar.lines:
+        # A filter such as line=L2 says which line this is.
+        chosen = {
+            spelling(x.value) for x in map(split_condition, line.where or ()) if x.sign == "="
+        }
+        own = [line.line_name] if line.line_name else [x for x in lines if spelling(x) in chosen]
+        if len(own) != 1:
+            raise InputError(
+                f"some of the stops are only for {listed(lines)}. Say which line this is, as in "
+                f"`line_name={lines[0]}`",
+                choices=[(name, name) for name in lines],
+            )
+        if others := [name for name in lines if spelling(name) != spelling(own[0])]:
+            notify(f"the stops of {listed(others)} are left out, since this line is {listed(own)}")
+        calendar = calendar.on(own[0])
+    return Clock(round(min(takts), 6), calendar, changeover_unit)
 
 
 def _plain_keywords(
@@ -243,6 +281,7 @@ def _refuse_columns(line: Line) -> None:
     for name in (
         "where",
         "setup_by",
+        "changeover_by",
         "level",
         "previous_where",
         "due",

@@ -98,6 +98,10 @@ class Line:
 
     setup_by: Names = _rule("list", "COL,...", "Only a change in this column is a setup.")
     changeovers: Source = _rule("file", "FILE", "Costs of changes: a matrix, or from,to,cost rows.")
+    changeover_by: str | Sequence[str] | Mapping[str, Source] | None = _rule(
+        "list", "COL=FILE|TIME", "The time for a change in one column: pack=20min. They add up."
+    )
+    changeovers_overlap: bool = _rule("switch", None, "Of those times, only the longest counts.")
     level: Names = _rule("list", "COL,...", "Level these options, not the models. * is a wildcard.")
     parts: Source = _rule("file", "FILE", "Level parts: a matrix, or model,part,quantity rows.")
     max_run: Limit = _rule("list", "N", "Longest run: 5, or Red=3,Blue=5.")
@@ -111,7 +115,9 @@ class Line:
         "At most N in any P units: sunroof=2/5, or towbar=1/4@1000 at a price.",
     )
     full_windows: bool = _rule("switch", None, "Count no spacing window that runs past an end.")
-    due: str | None = _rule("text", "COL", "The column of due positions, or of due times.")
+    due: str | None = _rule(
+        "text", "COL", "The column of due positions or times, or DATE_COL,TIME_COL."
+    )
     importance: str | None = _rule("text", "COL", "The column that multiplies an order's lateness.")
     not_before: str | Sequence[str] | Mapping[str, Any] | None = _rule(
         "list", "MODEL=WHEN|COL", "The earliest position or time: Van=30, Van=10:00, or a column."
@@ -153,9 +159,17 @@ class Line:
     start: str | time | datetime | None = _clock(
         "text", "TIME", 'First unit\'s time: 06:00 or "2025-03-31 06:00".'
     )
-    breaks: str | Sequence[str] | None = _clock(
-        "list", "FROM-TO,...", "The line stands each day: 09:00-09:15,12:00-12:30."
+    shifts: str | Sequence[str] | None = _clock(
+        "list", "DAYS HOURS,...", 'When the line works: "Mon-Fri 06:00-22:00,Sat 06:00-12:00".'
     )
+    breaks: str | Sequence[str] | None = _clock(
+        "list", "FROM-TO,...", "The line stops each day: 09:00-09:15,12:00-12:30."
+    )
+    stops: Source = _clock(
+        "list or file", "DAYS|FILE", 'Holidays and repairs: 2025-04-18,"2025-04-22 10:00-14:00".'
+    )
+    line_name: str | None = _clock("text", "NAME", "Which line this is, if the stops name lines.")
+    time_zone: str | None = _clock("text", "ZONE", "The plant's zone, such as Europe/Berlin.")
     changeover_unit: str | None = _clock(
         "text", "UNIT", "Changeovers stop the clock for their cost in s, min or h."
     )
@@ -170,6 +184,7 @@ class Line:
     sheet: str | None = _read("text", "NAME", "The sheet of a workbook.")
     encoding: str | None = _read("text", "NAME", "Such as cp1252 or cp949.")
     decimal: str | None = _read("text", "MARK", "The decimal mark: . or ,")
+    date_order: str | None = _read("text", "dmy|mdy|ymd", "How to read a date such as 01/04/25.")
     no_header: bool = _read("switch", None, "The first row is data.")
     row_order: bool = _read("switch", None, "Read a plan by its rows, not its positions.")
     totals: str | None = _read("text", "drop|keep", "What to do with rows that may be totals.")

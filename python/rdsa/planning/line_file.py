@@ -6,7 +6,7 @@ import base64
 import datetime
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,10 @@ from rdsa.base.atomic import atomic_write
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes
 from rdsa.base.settings_file import parse_settings
+from rdsa.planning.changeovers_by import attribute_paths, split_changeover_by
+from rdsa.planning.deadlines import split_earliest
 from rdsa.planning.line import SETTINGS, Line
-from rdsa.planning.lists import join_list
+from rdsa.planning.lists import Saved, join_list
 from rdsa.tables.cells import loose, notify, quoted, split_list
 from rdsa.tables.filters import split_condition
 from rdsa.tables.parsing.dates import DATE_ORDERS, moment_of
@@ -27,7 +29,7 @@ from rdsa.tables.words import USUAL_SHEETS
 
 VERSION = 1
 # These are true of one day or shift, so they are never saved.
-OF_ONE_DAY = ("frozen", "frozen_units", "frozen_until", "stay_within", "remaining", "not_before")
+OF_ONE_DAY = ("frozen", "frozen_units", "frozen_until", "stay_within", "remaining")
 
 _HEADING = "# A line's settings for rdsa. Each key is the option of the same name.\n"
 _RIVALS = (("level", "parts"), ("previous", "previous_where"))
@@ -59,7 +61,17 @@ def read_line(path: str | os.PathLike[str]) -> Line:
         InputError: The file is unreadable, of another version, or has a wrong key or value.
     """
     line, paths = parse_line(load(path))
-    return line.replace(**{name: Path(path).parent / named for name, named in paths.items()})
+    folder = Path(path).parent
+    line = _with_attribute_paths(line, lambda named: os.fspath(folder / named))
+    return line.replace(**{name: folder / named for name, named in paths.items()})
+
+
+def _with_attribute_paths(line: Line, moved: Callable[[str], str]) -> Line:
+    """Return the line with each path within its changeovers by attribute changed."""
+    if not (paths := attribute_paths(line.changeover_by)):
+        return line
+    sources = dict(split_changeover_by(line.changeover_by))
+    return line.replace(changeover_by=sources | {name: moved(x) for name, x in paths.items()})
 
 
 def parse_line(file: Loaded) -> tuple[Line, dict[str, str]]:
@@ -84,8 +96,8 @@ def parse_line(file: Loaded) -> tuple[Line, dict[str, str]]:
         is_named = isinstance(value, str) and (kind == "file" or _FILE_NAME.fullmatch(value))
         if "file" in kind and is_named and "\0" not in value:
             paths[name] = value
-        elif (plain := _from_toml(value, kind)) is not None:
-            settings[name] = plain
+        elif (plain := _from_toml(value, name)) is not None:
+            settings[name] = Saved(plain) if isinstance(plain, str) else plain
         else:
             raise InputError(f"{file.name}: {key} must be {_EXPECTED[kind]}, not {quoted(value)}")
     return Line(**settings), paths
@@ -152,9 +164,15 @@ def _time_of_day(start: object) -> str | None:
     return next((f"{moment:%H:%M:%S}".removesuffix(":00") for moment in timed), None)
 
 
+def _releases(line: Line) -> list[str]:
+    """The columns that `not_before` names. What it says of a model holds for one day."""
+    return [name for name, value in split_earliest(line.not_before) if value is None]
+
+
 def _for_any_day(line: Line) -> Line:
     """Return the line without what holds for one day."""
     changes: dict[str, Any] = {name: getattr(Line, name) for name in of_one_day(line)}
+    changes["not_before"] = _releases(line)
     for name in dated(line):
         if SETTINGS[name].kind == "conditions":
             changes[name] = [item for item in getattr(line, name) if not _has_date(item)]
@@ -186,13 +204,19 @@ def write_line(line: Line, path: str | os.PathLike[str]) -> None:
 
 def of_one_day(line: Line) -> list[str]:
     """List the settings in use that are not saved. A path of the plan before may be used daily."""
-    names = [*OF_ONE_DAY, *dated(line), *(() if "previous" in line.paths() else ("previous",))]
+    held = ["not_before"] * (len(_releases(line)) < len(split_earliest(line.not_before)))
+    names = [
+        *OF_ONE_DAY,
+        *held,
+        *dated(line),
+        *(() if "previous" in line.paths() else ("previous",)),
+    ]
     return [name for name in SETTINGS if name in names and _is_set(line, name)]
 
 
 def line_text(line: Line, folder: Path = Path()) -> str:
     """Return what ``write_line`` would write into a file in ``folder``."""
-    line = _for_any_day(line)
+    line = _with_attribute_paths(_for_any_day(line), lambda named: _relative(named, folder))
     paths = line.paths()
     document: dict[str, Any] = {"version": VERSION}
     for name in SETTINGS:
@@ -215,15 +239,19 @@ def _setting_named(key: str, source: str) -> str:
     raise InputError(f"{source}: {quoted(key)} is not one of a line's settings. {hint}")
 
 
-def _from_toml(value: Any, kind: str) -> object:
-    """Return a value as its flag would give it, or None if it is not of this kind."""
+def _from_toml(value: Any, name: str) -> object:
+    """Return a value as its flag would give it, or None if it is not of its kind."""
+    kind = SETTINGS[name].kind
     exact = {"number": (int, float), "count": (int,), "switch": (bool,)}
     if kind in exact:
         return value if type(value) in exact[kind] else None
     if "file" in kind and isinstance(value, dict):
         return _enclosed(value)
     if isinstance(value, dict) and kind == "list" and all(map(_is_word, value.values())):
-        value = [f"{name}={item}" for name, item in value.items()]
+        value = [f"{key}={item}" for key, item in value.items()]
+    if isinstance(value, dict) and name == "changeover_by":
+        files = {key: _enclosed(x) if isinstance(x, dict) else str(x) for key, x in value.items()}
+        return None if None in files.values() else files
     if isinstance(value, list) and kind not in ("text", "file") and all(map(_is_word, value)):
         items = [str(item) for item in value]
         return join_list(items) if kind == "list" and items else items
@@ -249,23 +277,31 @@ def _enclosed(table: Mapping[str, Any]) -> Loaded | None:
 def _to_toml(line: Line, name: str) -> object:
     value, kind = getattr(line, name), SETTINGS[name].kind
     if isinstance(value, Loaded):
-        value = _own_sheet(value, name, line.encoding)
-        sheet = {"sheet": value.sheet} if value.sheet else {}
-        # Other bytes might not come back the same from text.
-        if value.data.isascii() and value.data.replace(b"\n", b"").decode().isprintable():
-            return {"name": value.name, "text": value.data.decode(), **sheet}
-        return {"name": value.name, "base64": base64.b64encode(value.data).decode(), **sheet}
+        return _enclosure(value, name, line.encoding)
     if isinstance(value, Mapping) and kind == "list":
-        return {str(key): item for key, item in value.items()}
+        return {
+            str(key): _enclosure(x, "changeovers", line.encoding) if isinstance(x, Loaded) else x
+            for key, x in value.items()
+        }
     if isinstance(value, str) and kind in ("list", "list or file"):
         value = split_list(value)
         if name.endswith("_run") and len(value) == 1 and value[0].isdecimal():
             return int(value[0])
+    if isinstance(value, Saved):
+        return str(value)
     if isinstance(value, bool) or _is_word(value):
         return value
     if isinstance(value, list | tuple) and all(map(_is_word, value)):
         return value
     raise InputError(f"`{name}` cannot be saved as a {type(value).__name__}. Give it as a file")
+
+
+def _enclosure(file: Loaded, name: str, encoding: str | None) -> dict[str, str]:
+    file = _own_sheet(file, name, encoding)
+    # Other bytes might not come back the same from text.
+    if file.data.isascii() and file.data.replace(b"\n", b"").decode().isprintable():
+        return {"name": file.name, "text": file.data.decode()}
+    return {"name": file.name, "base64": base64.b64encode(file.data).decode()}
 
 
 def _own_sheet(file: Loaded, name: str, encoding: str | None) -> Loaded:

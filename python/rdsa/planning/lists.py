@@ -7,11 +7,15 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 from rdsa.base.errors import InputError
-from rdsa.tables.cells import quoted, split_list
+from rdsa.tables.cells import notify, quoted, split_list
 from rdsa.tables.parsing.numbers import parse
 from rdsa.tables.reader import WORKBOOK_SUFFIXES, split_sheet
 
 _SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES, ".json", ".html", ".mhtml")
+
+
+class Saved(str):
+    """A setting's text that was saved for every day, so it may name what is not ordered today."""
 
 
 def names_a_file(text: str, known: Collection[Hashable] | None = None) -> bool:
@@ -59,8 +63,14 @@ def parse_limit(
         if name in limits:
             raise InputError(f"{option} gives {quoted(name) if name else 'all groups'} two limits")
         limits[name] = parse_count(count, option, item)
+    groups = list(groups)
+    for absent in [
+        name for name in limits if name and name not in groups and isinstance(text, Saved)
+    ]:
+        notify(f"{option} for {quoted(absent)} changes nothing today, since that is not ordered")
+        del limits[absent]
     if "" not in limits:
-        return limits
+        return limits or None
     others = limits.pop("")
     return dict.fromkeys(groups, others) | limits if limits else others
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 from itertools import compress
 
@@ -40,11 +41,12 @@ class Rows:
         """Each row's model."""
         return [order.model for order in self.plain]
 
-    def named(self, name: str, place: str) -> list[bool]:
+    def named(self, name: str, place: str, is_saved: bool = False) -> list[bool]:
         """Say which rows a rule's name stands for.
 
         It may be an option column, COL:VALUE, a model, a setup group, or a part of a model's name,
-        such as the Van of Van|Red.
+        such as the Van of Van|Red. A rule that ``is_saved`` for every day may name what is not
+        ordered today.
 
         Raises:
             InputError: It is none of these. The message opens with ``place``.
@@ -57,6 +59,15 @@ class Rows:
         for same in (str, spelling):
             if models := {m for m, own in names.items() if same(name) in map(same, own)}:
                 return [model in models for model in self.models]
+        headers = map(spelling, orders.table.columns if orders else ())
+        # A name that is nearly a column's is a slip, or the column has been renamed.
+        if (
+            is_saved
+            and ":" not in name
+            and not get_close_matches(spelling(name), [*headers], 1, 0.8)
+        ):
+            notify(f"{place} changes nothing today, since no column or model is {quoted(name)}")
+            return [False] * len(self.models)
         known = listed(map(str, names))
         if orders is None:
             raise InputError(f"{place}: there is no model {quoted(name)}. The models are {known}")
@@ -91,7 +102,7 @@ def spacing_rules(line: Line, rows: Rows, before: Before) -> tuple[list[Spacing]
         name = row.name if times[row.name] == 1 else f"{row.name} {row.at_most}/{row.in_any}"
         if name in rules:
             raise InputError(f"{row.place}: the rule {quoted(name)} is given twice")
-        has = rows.named(row.name, row.place)
+        has = rows.named(row.name, row.place, not row.is_typed)
         without = {model for model, yes in zip(rows.models, has, strict=True) if not yes}
         for model, own in compress(zip(rows.models, options, strict=True), has):
             own += [name] * (model in without)

@@ -3,10 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from rdsa.base.errors import concerning
+from rdsa.base.errors import InputError, concerning
+from rdsa.planning.calendar import Calendar
+from rdsa.planning.changeovers_by import (
+    Attribute,
+    Changeovers,
+    attributes_in,
+    changeovers_by,
+    split_changeover_by,
+)
 from rdsa.planning.line import Line
 from rdsa.planning.lists import names_a_file
 from rdsa.planning.plans import has_columns, plan_in, plan_table
@@ -14,10 +23,12 @@ from rdsa.planning.priorities import Ranking, weighted
 from rdsa.planning.released import without_options
 from rdsa.planning.schedule import Schedule
 from rdsa.tables.cells import cell_of, listed, notify, split_list
+from rdsa.tables.columns import column_names, find_all
 from rdsa.tables.kinds.changeovers import ChangeoverTable, read_changeover_table
 from rdsa.tables.kinds.orders import Names, Orders, orders_in
 from rdsa.tables.kinds.parts import PartsTable, read_parts_table
 from rdsa.tables.kinds.spacing import SpacingRow, parse_spacing, read_ranking, read_spacing
+from rdsa.tables.parsing.dates import checked_order
 from rdsa.tables.reader import Source
 from rdsa.tables.table import Table
 from rdsa.tables.words import KNOWN, MODELS, PERHAPS_MODELS
@@ -26,18 +37,18 @@ from rdsa.tables.words import KNOWN, MODELS, PERHAPS_MODELS
 def table_of(source: Source, line: Line, *, main: bool) -> Table:
     """Read a table of demand, orders or a plan. ``sheet`` and ``no_header`` are for the main."""
     if isinstance(source, Table):
-        return source
+        return replace(source, date_order=checked_order(line.date_order))
     if isinstance(source, Schedule):
         return without_options(_written(source))
     table = plan_table(
         source,
-        (line.model, line.quantity, line.setup_by, line.level),
+        (line.model, line.quantity, setup_columns(line), line.level),
         line.where or (),
         sheet=line.sheet if main else None,
         header=False if line.no_header and main else None,
         **text_format(line),
     )
-    return without_options(table)
+    return replace(without_options(table), date_order=checked_order(line.date_order))
 
 
 def orders_of(table: Table, line: Line) -> Orders:
@@ -45,13 +56,19 @@ def orders_of(table: Table, line: Line) -> Orders:
     where = line.where or ()
     model = _model_columns(table, line)
     return orders_in(
-        table, model, line.quantity, where, line.setup_by, line.level, **_answers(line, table)
+        table, model, line.quantity, where, setup_columns(line), line.level, **_answers(line, table)
     )
+
+
+def setup_columns(line: Line) -> Names:
+    """Name the columns that make the setup group. A change of an attribute is a setup too."""
+    attributes = [name for name, _ in split_changeover_by(line.changeover_by)]
+    return [*column_names(line.setup_by), *attributes] if attributes else line.setup_by
 
 
 def _model_columns(table: Table, line: Line) -> Names:
     """Return the model's columns. In a list of nothing but options, those make the model."""
-    if line.model or line.setup_by or line.level or table.matching(MODELS | PERHAPS_MODELS):
+    if line.model or setup_columns(line) or line.level or table.matching(MODELS | PERHAPS_MODELS):
         return line.model
     options = [row.name for row in line.spacing or () if table.matching([row.name])]
     others = set(range(len(table.columns))) - {*table.matching([*options, line.due or "", *KNOWN])}
@@ -69,7 +86,7 @@ def line_columns(line: Line, table: Table) -> dict[str, list[str]]:
     maybe = {"not_before": [name for name in held if "=" not in name], "takt": takts}
     found = {use: [n for n in names if has_columns(table, [n])] for use, names in maybe.items()}
     return {
-        "due": [line.due] if line.due else [],
+        "due": [line.due] if line.due in table.columns else column_names(line.due),
         "importance": [line.importance] if line.importance else [],
         **found,
     }
@@ -77,19 +94,24 @@ def line_columns(line: Line, table: Table) -> dict[str, list[str]]:
 
 def _answers(line: Line, table: Table) -> dict[str, Any]:
     """Return the arguments of ``orders_in`` that settle what a table leaves in doubt."""
-    names = [*(row.name for row in line.spacing or ()), *chain(*line_columns(line, table).values())]
-    others = [*names, *(name.partition(":")[0] for name in names)]
-    return {"totals": line.totals, "blank_labels": line.blank_labels, "other_columns": others}
+    names, asked = [row.name for row in line.spacing or ()], line_columns(line, table)
+    return {
+        "totals": line.totals,
+        "blank_labels": line.blank_labels,
+        "other_columns": [*names, *(name.partition(":")[0] for name in names), *asked.pop("takt")],
+        "order_columns": [*chain(*asked.values())],
+    }
 
 
 def plan_of(table: Table, line: Line, *, main: bool) -> Orders:
     """Find the units in a plan. Unless it is the main file, it need not describe its models."""
+    setup_by = setup_columns(line)
     return plan_in(
         table,
         model=_model_columns(table, line) if main else line.model,
         quantity=line.quantity if main or has_columns(table, line.quantity) else None,
         where=line.where or () if main else (),
-        setup_by=line.setup_by if main or has_columns(table, line.setup_by) else None,
+        setup_by=setup_by if main or has_columns(table, setup_by) else None,
         level=line.level if main else None,
         row_order=line.row_order,
         **_answers(line, table),
@@ -110,12 +132,44 @@ def changeovers_of(
             line.changeovers,
             groups=list(dict.fromkeys(groups)),
             previous=previous[-1] if previous else None,
-            changeover_columns=line.changeover_columns,
-            changeover_where=line.changeover_where or (),
-            changeover_direction=line.changeover_direction,
-            blank_labels=line.blank_labels,
-            **text_format(line),
+            **_changeover_reading(line),
         )
+
+
+def changeovers_by_attribute(
+    line: Line, orders: Orders, previous: Sequence[Hashable], unit: float
+) -> Changeovers:
+    """Work out the line's changeovers by attribute, with its table of changeovers among them."""
+    table = orders.table
+    attributes = attributes_in(table, line.changeover_by)
+    if line.changeovers is not None:
+        if line.setup_by is None or isinstance(line.changeovers, Mapping):
+            raise InputError(
+                "beside `changeover_by`, give the file of `changeovers` with its column too, as "
+                "in `changeover_by=colour=FILE`"
+            )
+        attributes.append(Attribute(find_all(table, line.setup_by, "setup_by"), line.changeovers))
+    return changeovers_by(
+        table,
+        attributes,
+        grouping=orders.group_columns,
+        overlap=line.changeovers_overlap,
+        previous=[str(group) for group in previous[-1:]],
+        unit=unit,
+        **_changeover_reading(line),
+    )
+
+
+def _changeover_reading(line: Line) -> dict[str, Any]:
+    names = ("changeover_columns", "changeover_direction", "blank_labels")
+    settings = {name: getattr(line, name) for name in names}
+    return settings | {"changeover_where": line.changeover_where or ()} | text_format(line)
+
+
+def calendar_of(line: Line) -> Calendar:
+    """Read when the line starts and works. Its stops may be for several lines."""
+    names = ("shifts", "breaks", "stops", "time_zone", "date_order")
+    return Calendar.of(line.start, **{x: getattr(line, x) for x in names}, **text_format(line))
 
 
 def parts_of(line: Line, demand: Mapping[Any, int]) -> PartsTable | None:
@@ -151,6 +205,8 @@ def with_spacing_read(line: Line) -> Line:
         if (items := _items(line.spacing)) is None:
             items = read_spacing(line.spacing, **text_format(line))
         rows = [row if isinstance(row, SpacingRow) else parse_spacing(str(row)) for row in items]
+        if isinstance(line.spacing, str):
+            rows = [replace(row, is_typed=row.account is None) for row in rows]
         return weighted(line, rows, list(map(str, ranking)))
 
 

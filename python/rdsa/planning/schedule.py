@@ -10,11 +10,12 @@ from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
-from rdsa.base.wording import counted
+from rdsa.base.wording import counted, duration
 from rdsa.planning.changes import Change, Earlier, changes_from
-from rdsa.planning.clock import Clock, duration
+from rdsa.planning.clock import Clock
 from rdsa.tables import columns
 from rdsa.tables.cells import cell_of, loose
+from rdsa.tables.parsing.dates import spelled_out
 
 if TYPE_CHECKING:
     from rdsa.model.results import Score, Violation
@@ -100,8 +101,10 @@ class Schedule:
         for position, due in enumerate(dues, 1):
             if isinstance(due, int) and position > due:
                 words = f"position {due:,}", counted(position - due, "position")
-            elif isinstance(due, datetime) and clock and clock.end(position) > due:
-                words = clock.in_full(due), duration((clock.end(position) - due).total_seconds())
+            elif isinstance(due, datetime) and clock:
+                if (seconds := clock.seconds_after(clock.end(position), due)) <= 0:
+                    continue
+                words = clock.in_full(due), duration(seconds)
             else:
                 continue
             found.append(Late(position, self.unit_name(position), *words))
@@ -155,7 +158,8 @@ class Schedule:
             if loose(name) in reserved or name in table or _is_other_model(orders, column):
                 free = (columns.renamed(name, times) for times in count(1))
                 name = next(new for new in free if new not in table and new not in names)
-            table[name] = [orders.table.rows[row][column] for row in self.order_rows]
+            cells = spelled_out(orders.table.cells(column))
+            table[name] = [cells[row] for row in self.order_rows]
         return table
 
     @cached_property
@@ -229,7 +233,7 @@ def _is_other_model(orders: Orders, column: int) -> bool:
 def _time_columns(clock: Clock, moments: Sequence[datetime]) -> dict[str, Sequence[object]]:
     units = len(moments)
     if clock.dated:
-        cells = [cell_of(moment, "yyyy-mm-dd hh:mm:ss") for moment in moments]
+        cells = [cell_of(moment, "yyyy-mm-dd hh:mm:ss", str(moment)) for moment in moments]
         return {columns.TIME: cells}
     times: dict[str, Sequence[object]] = {}
     if clock.day(units) > 1:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from rdsa.base.errors import InputError, concerning
@@ -14,7 +14,7 @@ from rdsa.planning.shifts import DASH, hours_in, items_of
 from rdsa.tables import words
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, quoted
-from rdsa.tables.parsing.dates import DATE_ORDERS, as_datetime, in_words, moment_of
+from rdsa.tables.parsing.dates import as_datetime, in_words, is_date, moment_of
 from rdsa.tables.reader import Source, read_grid, table_in
 from rdsa.tables.table import Table
 from rdsa.tables.values.duration_columns import read_durations
@@ -54,7 +54,7 @@ def read_stops(
             grid = read_grid(
                 given, known=_KNOWN, usual_sheets=sheets, encoding=reading.get("encoding")
             )
-            has_header = not (grid.rows and any(map(_is_date, grid.rows[0])))
+            has_header = not (grid.rows and any(map(is_date, grid.rows[0])))
             table = table_in(grid, decimal=reading.get("decimal"), header=has_header, known=_KNOWN)
             uses = _columns(table)
             stops = _in_table(table, uses, context)
@@ -75,15 +75,15 @@ def _parsed(item: str, context: TimeContext) -> Stop:
         assert isinstance(moment, datetime)
         return moment
 
-    if _is_date(text) and ":" not in text:
+    if is_date(text) and ":" not in text:
         return Stop(read(text, False), read(text, True), line or None)
     for dash in re.finditer(DASH, text):
         first, last = text[: dash.start()], text[dash.end() :]
-        if _is_date(first) and _is_date(last):
+        if is_date(first) and is_date(last):
             return _checked(
                 Stop(read(first, False), read(last, True), line or None), f"{place} {quoted(item)}"
             )
-        if hours_in(f"00:00-{last}") and ":" in first and (_is_date(first) or moment_of(first)):
+        if hours_in(f"00:00-{last}") and ":" in first and (is_date(first) or moment_of(first)):
             begin = read(first, False)
             hours = hours_in(f"{begin:%H:%M:%S}-{last}") or (0, 0)
             return Stop(
@@ -95,10 +95,6 @@ def _parsed(item: str, context: TimeContext) -> Stop:
     )
 
 
-def _is_date(cell: str) -> bool:
-    return any(isinstance(moment_of(cell, order, date.today()), date) for order in DATE_ORDERS)
-
-
 def _columns(table: Table) -> dict[str, list[int]]:
     """The columns of each use. A time may have two: its date and then its time of day."""
     uses: dict[str, list[int]] = {use: [] for use in ("from", "to", "duration", "line")}
@@ -106,7 +102,7 @@ def _columns(table: Table) -> dict[str, list[int]]:
     for column, name in enumerate(table.columns):
         cells = table.cells(column)[:50]
         use = next((use for use, known in _USES.items() if words.mentions(name, known)), None)
-        if any(map(_is_date, cells)):
+        if any(map(is_date, cells)):
             dated.add(column)
             use = use if use in ("from", "to") else None
         if use:
@@ -136,7 +132,7 @@ def _in_table(table: Table, uses: dict[str, list[int]], context: TimeContext) ->
 
     day, until = uses["from"][0], uses["to"]
     # Hours under "to" are on the day under "from", or past its midnight.
-    is_same_day = bool(until) and not any(map(_is_date, table.cells(until[0])[:50]))
+    is_same_day = bool(until) and not any(map(is_date, table.cells(until[0])[:50]))
     begins, day_ends = times(uses["from"], False), times([day], True)
     ends = times([day, *until] if is_same_day else until, True) if until else [None] * len(table)
     for column in uses["duration"]:

@@ -2,40 +2,39 @@
 
 from __future__ import annotations
 
-import re
-
 from rdsa.base.errors import InputError, concerning
-from rdsa.planning.clock import parse_takt
+from rdsa.planning.clock import LONGEST_TAKT, parse_takt
+from rdsa.planning.lists import Saved
 from rdsa.planning.options import Rows
 from rdsa.planning.plans import has_columns
 from rdsa.tables import columns
 from rdsa.tables.cells import quoted, split_list
 from rdsa.tables.kinds.orders import Orders
+from rdsa.tables.parsing.durations import MINUTE, SECOND
+from rdsa.tables.values.duration_columns import read_durations
 
-_UNIT_IN_HEADER = re.compile(r"\b(min|minutes?|h|hours?)\b", re.IGNORECASE)
 
-
-def read_takts(given: float | str | None, rows: Rows) -> list[float]:
-    """Return each row's takt in seconds. It is empty without a takt.
+def read_takts(given: float | str | None, rows: Rows) -> tuple[list[float], str | None]:
+    """Return each row's takt in seconds, if there is a takt, and how a column of them was read.
 
     Raises:
         InputError: A takt is wrong, or a row has none.
     """
     if given is None:
-        return []
+        return [], None
     text, orders = str(given).strip(), rows.orders
     with concerning("takt"):
         if orders is not None and not text[:1].isdigit() and has_columns(orders.table, [text]):
             return _in_column(text, orders)
         if "=" not in text:
-            return [parse_takt(text)] * len(rows.models)
+            return [parse_takt(text)] * len(rows.models), None
         usual, takts = None, [0.0] * len(rows.models)
         for item in split_list(text):
             name, _, value = (part.strip() for part in item.rpartition("="))
             if not name:
                 usual = parse_takt(value)
                 continue
-            named = rows.named(name, f"`takt` {quoted(item)}")
+            named = rows.named(name, f"`takt` {quoted(item)}", isinstance(given, Saved))
             takts = [
                 parse_takt(value) if yes else old for yes, old in zip(named, takts, strict=True)
             ]
@@ -44,21 +43,17 @@ def read_takts(given: float | str | None, rows: Rows) -> list[float]:
                 f"`takt` gives {quoted(rows.models[takts.index(0)])} no time. Begin with the usual "
                 f"one, as in `takt=60s,{text}`"
             )
-        return [takt or usual or 0 for takt in takts]
+        return [takt or usual or 0 for takt in takts], None
 
 
-def _in_column(name: str, orders: Orders) -> list[float]:
+def _in_column(name: str, orders: Orders) -> tuple[list[float], str]:
     table = orders.table
     column = columns.find(table, name, "`takt`")
-    table.check_formulas(column)
-    unit = _UNIT_IN_HEADER.search(table.columns[column])
-    takts: dict[str, float] = {}
-    for row, cell in enumerate(table.cells(column)):
-        is_bare = unit is not None and re.fullmatch(r"[\d.,]+", cell)
-        try:
-            takts[cell] = takts.get(cell) or parse_takt(
-                cell + unit[1] if unit and is_bare else cell
+    seconds, example = read_durations(table, column, unit=SECOND, before_colon=MINUTE)
+    for row, takt in enumerate(seconds):
+        if not 0 < (takt or 0) <= LONGEST_TAKT:
+            raise InputError(
+                f"{table.place(row, column)}: a takt must be a time above 0 and up to 30 days, "
+                f"not {quoted(table.rows[row][column])}"
             )
-        except InputError as error:
-            raise InputError(f"{table.place(row, column)}: {error}") from None
-    return [takts[cell] for cell in table.cells(column)]
+    return [takt or 0 for takt in seconds], f"takt: {example}"

@@ -11,12 +11,12 @@ from itertools import accumulate
 from typing import Any
 
 from rdsa.base.errors import NoPlanError
-from rdsa.base.wording import counted
+from rdsa.base.wording import counted, duration
 from rdsa.model.orders import Order, Pace
 from rdsa.model.problem import Problem
 from rdsa.model.results import Violation
 from rdsa.model.rules.due import REMEDY
-from rdsa.planning.clock import Clock, duration
+from rdsa.planning.clock import Clock
 from rdsa.planning.deadlines import Deadlines
 from rdsa.planning.schedule import Late, Schedule
 
@@ -28,9 +28,12 @@ def timed(orders: Sequence[Order], deadlines: Deadlines, clock: Clock | None) ->
     """Return Problem's ``orders``, ``pace`` and ``finish_by``, with the limits in working time."""
 
     @cache
-    def work(moment: datetime, slack: float) -> float:
+    def work_until(moment: datetime, fold: int) -> int:
         assert clock is not None
-        seconds = clock.work_until(moment)
+        return clock.calendar.work_until(moment)
+
+    def work(moment: datetime, slack: float) -> float:
+        seconds = work_until(moment, moment.fold)
         return seconds + slack if seconds >= 0 else seconds
 
     found = list(orders)
@@ -46,7 +49,7 @@ def timed(orders: Sequence[Order], deadlines: Deadlines, clock: Clock | None) ->
             release = max(positions, default=found[row].release)
             found[row] = found[row]._replace(release=release, release_time=max(times, default=None))
     finish_by = deadlines.finish_by and work(deadlines.finish_by, _ROUNDING)
-    has_times = work.cache_info().currsize or any(order.takt for order in found)
+    has_times = work_until.cache_info().currsize or any(order.takt for order in found)
     pace = Pace(clock.takt, clock.changeover_unit) if clock and has_times else None
     return {"orders": found, "pace": pace, "finish_by": finish_by}
 
@@ -96,12 +99,13 @@ def refuse_overload(problem: Problem, clock: Clock | None, deadlines: Deadlines)
     begun = sum(takts[row] for row in problem.built)
     dues = enumerate(deadlines.due)
     timed = sorted((due, row) for row, due in dues if isinstance(due, datetime) and left[row])
+    timed.sort(key=lambda pair: problem.orders[pair[1]].due_time or 0)
     work = list(accumulate(takts[row] for _, row in timed for _ in range(left[row])))
     units = 0
     for index, (due, row) in enumerate(timed, 1):
         units += left[row]
         room = bisect_right(work, (problem.orders[row].due_time or 0) - begun)
-        if units > room and (index == len(timed) or timed[index][0] > due):
+        if units > room and (index == len(timed) or timed[index][0] != due):
             raise _proven(
                 f"{counted(units, 'unit')} {'is' if units == 1 else 'are'} due by "
                 f"{clock.in_full(due)}, and the line can build {room:,} by then. {REMEDY}"

@@ -7,9 +7,8 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
-from rdsa.base.wording import figure
+from rdsa.base.wording import duration, figure
 from rdsa.model.results import Plan
-from rdsa.planning.clock import duration
 from rdsa.report import rates
 
 if TYPE_CHECKING:

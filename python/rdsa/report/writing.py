@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from rdsa.base.atomic import atomic_write
 from rdsa.base.errors import InputError
-from rdsa.planning.clock import Clock
+from rdsa.planning.calendar import Calendar
+from rdsa.planning.clock import Clock, parse_takt
 from rdsa.planning.job import Job
 from rdsa.planning.schedule import Schedule
 from rdsa.report.documents import frontier_document, plan_document
@@ -47,7 +48,10 @@ def write_plan(
         InputError: The suffix is another, or the file cannot be written.
     """
     if not isinstance(plan, Schedule):
-        plan = Job(plan.problem, orders, clock=Clock.of(takt, start)).schedule(plan)
+        if takt is None and start is not None:
+            raise InputError("`start` needs `takt`, the time from one unit to the next")
+        clock = None if takt is None else Clock(parse_takt(str(takt).strip()), Calendar.of(start))
+        plan = Job(plan.problem, orders, clock=clock).schedule(plan)
     elif (orders, takt, start) != (None, None, None):
         raise InputError("a Schedule has its own orders and clock, so give only it and the path")
     write_schedule(plan, Path(path))

@@ -14,7 +14,7 @@ from typing import Any
 
 from rdsa.base.errors import InputError, concerning
 from rdsa.planning.line import SETTINGS, Line
-from rdsa.planning.lists import join_list, parse_count
+from rdsa.planning.lists import Saved, join_list, parse_count
 from rdsa.tables.cells import quoted, split_list
 from rdsa.tables.filters import split_condition
 from rdsa.tables.kinds.spacing import parse_spacing
@@ -29,7 +29,8 @@ FILES = ("changeovers", "parts", "spacing", "previous", "priorities")
 TYPED_CHANGEOVERS = "typed-changeovers.csv"
 
 _TEXTS = ["quantity", "sheet", "encoding", "decimal", "totals", "blank_labels", "max_setups"]
-_TEXTS += ["changeover_direction", "changeover_unit", "due", "takt"]
+_TEXTS += ["changeover_direction", "changeover_unit", "due", "takt", "shifts", "time_zone"]
+_TEXTS += ["date_order"]
 _NUMBERS = ("setup_weight", "usage_weight", "late_weight")
 _SWITCHES = ("no_header", "full_windows", "carry_run")
 _NAMES = ("model", "setup_by", "level", "priorities", "changeover_columns", "parts_columns")
@@ -105,7 +106,8 @@ def line_of(form: Form, files: Mapping[str, Loaded]) -> tuple[Line, list[InputEr
             errors.append(error)
             continue
         if value not in ("", None):
-            settings[name] = value
+            # The page keeps its settings for the next day's file.
+            settings[name] = Saved(value) if isinstance(value, str) else value
         lists = (name, f"{name}_for")
         if any(len(_finished(form, key)) < len(form[key]) for key in lists if key in _ENTRIES):
             errors.append(Unfinished("fill this in, or remove it", keyword=name))

@@ -24,7 +24,7 @@ from rdsa.tables.table import Table
 TABLE_FIELDS = ["orders", "sheet", "encoding", "decimal", "no_header", "model", "quantity", "where"]
 TABLE_FIELDS += ["totals", "blank_labels"]
 # Where a setting is wrong, it is dropped to find the next error, and these go with it.
-_CLOCK = ("takt", "start", "breaks", "due", "late_weight", "not_before")
+_CLOCK = ("takt", "start", "shifts", "breaks", "stops", "due", "late_weight", "not_before")
 _DEPENDENTS = {
     "setup_by": ("changeovers", "max_run", "min_run", "previous"),
     "changeovers": ("changeover_unit",),

@@ -53,7 +53,8 @@ _DATE = re.compile(
 class SpacingRow:
     """A rule as it was written, before its name is looked up.
 
-    ``place`` opens a message about it, and ``account`` says how its table was read.
+    ``place`` opens a message about it, and ``account`` says how its table was read. It
+    ``is_typed`` if it was given for this one job, and not kept in a file.
     """
 
     name: str
@@ -63,6 +64,7 @@ class SpacingRow:
     weight: float | None = None
     priority: str | None = None
     account: Account | None = None
+    is_typed: bool = False
 
 
 def parse_spacing(item: str) -> SpacingRow:

@@ -18,7 +18,6 @@ from rdsa.tables.words import SHORT_WEEKDAYS, WEEKDAYS, vocabulary, words_of
 Moment: TypeAlias = datetime | date | time | timedelta
 # The order of day, month and year in a date such as 01/04/25.
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-DateOrder: TypeAlias = str
 # A workbook's built-in formats 14 and 22, which each computer shows as its region writes dates.
 REGIONAL_FORMATS = {"mm-dd-yy": 14, "m/d/yy h:mm": 22}
 
@@ -167,6 +166,11 @@ def _day(year: str | None, month: str | int, day: str, near: date | None) -> dat
 
 def _is_weekday(word: str) -> bool:
     return word in WEEKDAYS or word in SHORT_WEEKDAYS
+
+
+def is_date(cell: str) -> bool:
+    """Whether a cell can be read as a date, with or without a time."""
+    return any(isinstance(moment_of(cell, order, date.today()), date) for order in DATE_ORDERS)
 
 
 def is_no_date(cell: str) -> bool:

@@ -285,6 +285,9 @@ class _Reader:
         self._check_offsets({row: x for row in rows if getattr(x := read[row], "tzinfo", None)})
         first = {moment: row for row, moment in reversed(list(enumerate(read)))}
         local = {x: self._local(row, x, ends_day) for x, row in reversed(first.items())}
+        hours = (x for x in reversed(first) if ends_day and isinstance(x, time))
+        if past := [first[x] for x in hours if local[x] < self.context.start]:  # type: ignore[operator]
+            notify(f"{self.about(past[0])} is read as a time that has passed when the plan starts")
         return [local[moment] for moment in read]
 
     def _check_start(self, rows: list[int], read: Sequence[Moment | int | None]) -> None:
@@ -348,8 +351,4 @@ class _Reader:
         ago, ahead = start - (after - _DAY), after - (end or start)
         # A time on the evening before is past only if it was a moment ago, as 23:30 is at 00:30.
         is_recent = after.date() > start.date() or (start.time() > time() and ago < _DAY / 8)
-        if is_recent and ago < ahead:
-            if ends_day:
-                notify(f"{self.about(row)} is read as a time that has passed when the plan starts")
-            return after - _DAY
-        return after
+        return after - _DAY if is_recent and ago < ahead else after
