@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from rdsa.planning.clock import Clock, parse_changeover_unit
 from rdsa.planning.deadlines import read_deadlines, split_earliest
 from rdsa.planning.earlier import built_before, freeze
 from rdsa.planning.job import Job
-from rdsa.planning.line import SETTINGS, Line
+from rdsa.planning.line import BOOKS, SETTINGS, Line
 from rdsa.planning.lists import parse_count, parse_limit
 from rdsa.planning.options import Rows, spacing_rules
 from rdsa.planning.reading import (
@@ -38,6 +39,7 @@ from rdsa.tables.columns import find, find_all
 from rdsa.tables.filters import split_condition
 from rdsa.tables.kinds.changeover_costs import Costs
 from rdsa.tables.kinds.orders import Orders
+from rdsa.tables.kinds.rates import looks_like_book
 from rdsa.tables.parsing.durations import MINUTE
 from rdsa.tables.reader import Loaded, Source
 from rdsa.tables.table import Table
@@ -78,8 +80,24 @@ def read_job(demand: Source, line: Line | None = None) -> Job:
             job = job_for(as_problem(demand), line)
         else:
             table = table_of(demand, line, main=True)
-            job = job_for(orders_of(table, line), line, table)
+            with _suggesting_book(table, line):
+                job = job_for(orders_of(table, line), line, table)
     return replace(job, line=given, notes=tuple(notes))
+
+
+@contextmanager
+def _suggesting_book(table: Table, line: Line) -> Iterator[None]:
+    """Name the command for whole orders, in a note or in an error, if a table looks like them."""
+    is_likely = line.takt is None and looks_like_book(table)
+    hint = "If each row is an order that runs as a whole, plan it with `rdsa schedule`"
+    try:
+        yield
+    except InputError as error:
+        if is_likely and not error.choices:
+            error.args = (f"{error}. {hint}",)
+        raise
+    if is_likely:
+        notify(f"{table.source}: the orders are planned unit by unit. {hint}")
 
 
 def job_for(demand: Orders | Problem, line: Line, table: Table | None = None) -> Job:
@@ -87,6 +105,9 @@ def job_for(demand: Orders | Problem, line: Line, table: Table | None = None) ->
 
     The line must have been through ``with_spacing_read``.
     """
+    for name, setting in SETTINGS.items():
+        if setting.section == BOOKS and getattr(line, name) is not None:
+            raise InputError(f"`{name}` is for whole orders, which `rdsa schedule` plans")
     accounts = [demand.account] if isinstance(demand, Orders) else []
     if line.level is not None and line.parts is not None:
         raise InputError("`level` and `parts` both say what to level. Give one of them")

@@ -230,6 +230,11 @@ class Line:
                 raise InputError(f"{name!r} is not a setting; they are {', '.join(SETTINGS)}")
         return dataclasses.replace(self, **settings)
 
+    @property
+    def is_for_book(self) -> bool:
+        """Whether the settings are those of an order book: they say how long each order runs."""
+        return self.run_time is not None or self.rate is not None
+
     def paths(self) -> dict[str, str]:
         """List the settings that name a file on disk.
 

@@ -94,7 +94,9 @@ def parse_line(file: Loaded) -> tuple[Line, dict[str, str]]:
         if "\ufffd" in str(value) and "\ufffd".encode() not in file.data:
             raise InputError(f"{file.name}: {key} has unreadable letters. Save the file as UTF-8")
         is_named = isinstance(value, str) and (kind == "file" or _FILE_NAME.fullmatch(value))
-        if "file" in kind and is_named and "\0" not in value:
+        # A column of rates may well be called "tins/h".
+        is_column = name == "rate" and not Path(str(value)).suffix
+        if "file" in kind and is_named and not is_column and "\0" not in value:
             paths[name] = value
         elif (plain := _from_toml(value, name)) is not None:
             settings[name] = Saved(plain) if isinstance(plain, str) else plain

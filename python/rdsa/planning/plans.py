@@ -10,7 +10,13 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
-from rdsa.planning.formats import FRONTIER_FORMAT, PLAN_FORMAT, VERSION
+from rdsa.planning.formats import (
+    BOOK_FORMAT,
+    BOOK_FRONTIER_FORMAT,
+    FRONTIER_FORMAT,
+    PLAN_FORMAT,
+    VERSION,
+)
 from rdsa.tables import columns
 from rdsa.tables.cells import cell_of, loose, notify, quoted
 from rdsa.tables.filters import select
@@ -137,14 +143,15 @@ def _json_plan(text: str, source: str, point: str | None) -> dict[str, Any]:
         document = {"sequence": document}
     if not isinstance(document, dict):
         raise InputError(f"{source} is not a plan: it should hold an object with a sequence")
-    if document.get("format", PLAN_FORMAT) not in (PLAN_FORMAT, FRONTIER_FORMAT):
+    frontiers = (FRONTIER_FORMAT, BOOK_FRONTIER_FORMAT)
+    if document.get("format", PLAN_FORMAT) not in (PLAN_FORMAT, BOOK_FORMAT, *frontiers):
         raise InputError(f"{source} is not a plan: its format is {quoted(document['format'])}")
     if (version := document.get("version", VERSION)) != VERSION:
         raise InputError(
             f"{source} has format version {json.dumps(version)[:20]}, and this rdsa reads "
             f"version {VERSION}. Use the rdsa that wrote it, or the plan's CSV"
         )
-    plans = document.get("plans") if document.get("format") == FRONTIER_FORMAT else [document]
+    plans = document.get("plans") if document.get("format") in frontiers else [document]
     plans = [plan for plan in plans if isinstance(plan, dict)] if isinstance(plans, list) else []
     numbered = {str(number): plan for number, plan in enumerate(plans, 1)}
     if (point or "1") not in numbered or (point is None and len(plans) > 1):
@@ -156,6 +163,8 @@ def _json_plan(text: str, source: str, point: str | None) -> dict[str, Any]:
 
 
 def _json_table(document: dict[str, Any], source: str) -> Table:
+    if "lines" in document and "sequence" not in document:
+        return _book_table(document.get("rows"), source)
     sequence = document.get("sequence")
     if not isinstance(sequence, list) or not sequence:
         raise InputError(f'{source} is not a plan: it has no "sequence" that lists models')
@@ -173,3 +182,10 @@ def _json_table(document: dict[str, Any], source: str) -> Table:
     cells = [[cell_of(row.get(name)) for name in names] for row in rows]
     energy = stated if isinstance(stated := document.get("energy"), float) else None
     return Table(source, names, cells, list(range(1, len(rows) + 1)), delimiter=",", energy=energy)
+
+
+def _book_table(rows: object, source: str) -> Table:
+    if not isinstance(rows, list) or not rows or not all(isinstance(row, dict) for row in rows):
+        raise InputError(f'{source} is not a plan: it has no "rows" that list orders')
+    cells = [[cell_of(row.get(name)) for name in rows[0]] for row in rows]
+    return Table(source, tuple(rows[0]), cells, list(range(1, len(rows) + 1)), delimiter=",")

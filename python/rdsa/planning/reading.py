@@ -23,7 +23,7 @@ from rdsa.planning.priorities import Ranking, weighted
 from rdsa.planning.released import without_options
 from rdsa.planning.schedule import Schedule
 from rdsa.tables.cells import cell_of, listed, notify, split_list
-from rdsa.tables.columns import column_names, find_all
+from rdsa.tables.columns import column_names, find_all, is_book_plan
 from rdsa.tables.kinds.changeovers import ChangeoverTable, read_changeover_table
 from rdsa.tables.kinds.orders import Names, Orders, orders_in
 from rdsa.tables.kinds.parts import PartsTable, read_parts_table
@@ -39,7 +39,7 @@ def table_of(source: Source, line: Line, *, main: bool) -> Table:
     if isinstance(source, Table):
         return replace(source, date_order=checked_order(line.date_order))
     if isinstance(source, Schedule):
-        return without_options(_written(source))
+        return without_options(written_table(source.rows()))
     table = plan_table(
         source,
         (line.model, line.quantity, setup_columns(line), line.level),
@@ -105,6 +105,11 @@ def _answers(line: Line, table: Table) -> dict[str, Any]:
 
 def plan_of(table: Table, line: Line, *, main: bool) -> Orders:
     """Find the units in a plan. Unless it is the main file, it need not describe its models."""
+    if is_book_plan(table):
+        raise InputError(
+            f"{table.source} is a plan of whole orders. Give the options of `rdsa schedule` that "
+            "it was made with, such as `rate` or `run_time`"
+        )
     setup_by = setup_columns(line)
     return plan_in(
         table,
@@ -132,7 +137,7 @@ def changeovers_of(
             line.changeovers,
             groups=list(dict.fromkeys(groups)),
             previous=previous[-1] if previous else None,
-            **_changeover_reading(line),
+            **changeover_reading(line),
         )
 
 
@@ -156,11 +161,12 @@ def changeovers_by_attribute(
         overlap=line.changeovers_overlap,
         previous=[str(group) for group in previous[-1:]],
         unit=unit,
-        **_changeover_reading(line),
+        **changeover_reading(line),
     )
 
 
-def _changeover_reading(line: Line) -> dict[str, Any]:
+def changeover_reading(line: Line) -> dict[str, Any]:
+    """Return the arguments of ``read_changeover_table`` that a line's settings give."""
     names = ("changeover_columns", "changeover_direction", "blank_labels")
     settings = {name: getattr(line, name) for name in names}
     return settings | {"changeover_where": line.changeover_where or ()} | text_format(line)
@@ -222,9 +228,9 @@ def text_format(line: Line) -> dict[str, Any]:
     return {"encoding": line.encoding, "decimal": line.decimal}
 
 
-def _written(schedule: Schedule) -> Table:
+def written_table(written: Sequence[Sequence[object]]) -> Table:
     """Return the table that a schedule's CSV would be."""
-    header, *rows = schedule.rows()
+    header, *rows = written
     cells = [[cell if isinstance(cell, str) else cell_of(cell) for cell in row] for row in rows]
     lines = list(range(1, len(rows) + 1))
     return Table("the earlier plan", tuple(map(str, header)), cells, lines, delimiter=",")

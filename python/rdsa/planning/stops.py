@@ -26,7 +26,7 @@ _USES = {
     "to": words.vocabulary("to, end, ends, until, till, finish, last, bis, ende, fin, hasta, 종료"),
     "from": words.vocabulary("from, start, starts, begin, first, von, beginn, début, desde, 시작"),
     "duration": words.vocabulary("duration, length, hours, minutes, days, dauer, durée, duración"),
-    "line": words.vocabulary("line, lines, machine, resource, linie, anlage, ligne, línea, 라인"),
+    "line": words.LINES,
 }
 _KNOWN = words.DAY_HEADERS.union(*_USES.values())
 _EVERY_LINE = ("", "*", "-", "all", "all lines", "alle")

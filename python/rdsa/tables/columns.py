@@ -47,6 +47,11 @@ def is_plan(table: Table) -> bool:
     return {POSITION, MODEL} <= names and (loose(UNIT) in names or not table.matching(QUANTITIES))
 
 
+def is_book_plan(table: Table) -> bool:
+    """Whether the table is laid out as rdsa writes the plans of order books."""
+    return {"line", POSITION, "order", "changeover_start", "start", "end"} <= set(table.columns)
+
+
 def find(table: Table, name: str, keyword: str) -> int:
     """The column that a setting names. In a plan, that is the order's own rather than rdsa's."""
     for spelled in (renamed(name), f"column {name}"):

@@ -177,6 +177,9 @@ SHORT_WEEKDAYS = vocabulary(
 SHIFTS = vocabulary(
     "shift, schicht, équipe, turno, ploeg, zmiana, směna, vardiya, смена, 주간, 야간, 班"
 )
+LINES = vocabulary("line, lines, machine, resource, linie, anlage, ligne, línea, 라인")
+DURATIONS = vocabulary("duration, runtime, dauer, laufzeit, durée, duración")
+DUE = vocabulary("due, deadline, termin, échéance, 납기")
 DAY_HEADERS = vocabulary(
     "day, date, weekday, week, shift, tag, datum, wochentag, schicht, jour, día, fecha, giorno, "
     "data, dag, dzień, den, gün, tarih, день, дата, 요일, 날짜, 일자, 日期, 星期, 日付, 曜日"
