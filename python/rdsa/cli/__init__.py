@@ -17,6 +17,7 @@ COMMANDS: list[str] = [
     # One name a line, in the order that --help lists them.
     "serve",
     "solve",
+    "schedule",
     "evaluate",
     "frontier",
     "tune",

@@ -13,10 +13,10 @@ from rdsa.base.atomic import check_writable
 from rdsa.base.errors import InputError
 from rdsa.cli.options import Output
 from rdsa.cli.running import tell
+from rdsa.planning.book.schedule import BookSchedule
 from rdsa.planning.schedule import Schedule
-from rdsa.report.documents import plan_document
 from rdsa.report.json_text import to_json
-from rdsa.report.writing import suffix_among, write_schedule
+from rdsa.report.writing import document_of, suffix_among, write_schedule
 from rdsa.tables.reader import split_sheet
 
 
@@ -40,19 +40,26 @@ def _is_same(path: Path, source: str) -> bool:
     return False
 
 
-def deliver(schedule: Schedule, paths: Sequence[Path], output: Output, *, is_new: bool) -> None:
+def deliver(
+    schedule: Schedule | BookSchedule, paths: Sequence[Path], output: Output, *, is_new: bool
+) -> None:
     """Write a plan and print it. A plan that `is_new` and goes to no file is piped out whole."""
     try:
         # The files come first, so that a closed pipe cannot cost the plan.
         for path in paths:
             write_schedule(schedule, path)
     finally:
+        whole = is_new and not paths and not sys.stdout.isatty()
         if output.as_json:
-            print_json(plan_document(schedule))
+            print_json(document_of(schedule))
+        elif isinstance(schedule, BookSchedule):
+            from rdsa.report.book.terminal import show_book
+
+            show_book(schedule, whole=whole)
         else:
             from rdsa.report.terminal import show_plan
 
-            show_plan(schedule, whole=is_new and not paths and not sys.stdout.isatty())
+            show_plan(schedule, whole=whole)
     announce(paths)
 
 

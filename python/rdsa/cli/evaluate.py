@@ -12,6 +12,8 @@ from rdsa.cli.inputs import input_files, optional_demand
 from rdsa.cli.options import Demand, Output, flattened, option
 from rdsa.cli.running import RULES_BROKEN
 from rdsa.model.problem import Problem
+from rdsa.planning.book.evaluation import evaluate_book
+from rdsa.planning.book.schedule import BookSchedule
 from rdsa.planning.evaluation import evaluate_plan
 from rdsa.planning.jobs import read_job
 from rdsa.planning.line import Line
@@ -61,7 +63,12 @@ def command(
             plan, sequence = sequence, None
     paths = checked_outputs(output.output, PLAN_SUFFIXES, input_files(line, demand, plan, file))
     demanded = optional_demand(file, demand)
-    if sequence is not None:
+    schedule: Schedule | BookSchedule
+    if line.is_for_book:
+        if plan is None or isinstance(demanded, Problem):
+            raise InputError("the plan of an order book, and its orders, must be given as files")
+        schedule = evaluate_book(plan, line, demanded)
+    elif sequence is not None:
         schedule = _typed(sequence, demanded, line)
     elif plan is None:
         raise InputError("give a PLAN file, or type the plan as --sequence A,B,A")

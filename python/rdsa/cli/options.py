@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, is_dataclass
 from pathlib import Path
@@ -12,8 +12,10 @@ import typer
 
 from rdsa.base.atomic import check_writable
 from rdsa.base.errors import InputError
-from rdsa.planning.line import SETTINGS, Kind, Line
+from rdsa.planning.line import SETTINGS, Kind, Line, Setting
 from rdsa.planning.line_file import line_text, overridden, read_line, write_line
+
+Command = Callable[..., None]
 
 _LISTS = {
     "demand",
@@ -34,10 +36,15 @@ _LINE_FILES = {
 _TYPES: dict[Kind, Any] = {"number": float, "count": int, "conditions": list[str]}
 
 
-def option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+def option(panel: str, metavar: str | None, text: str, *names: str, hidden: bool = False) -> Any:
     """An option that is listed under `panel`."""
     return typer.Option(
-        *names, metavar=metavar or " ", help=text, rich_help_panel=panel, show_default=False
+        *names,
+        metavar=metavar or " ",
+        help=text,
+        rich_help_panel=panel,
+        show_default=False,
+        hidden=hidden,
     )
 
 
@@ -47,7 +54,7 @@ def flag_of(keyword: str) -> str:
     return (setting and setting.flag) or f"--{keyword.replace('_', '-')}"
 
 
-def _line_options() -> dict[str, inspect.Parameter]:
+def _line_options(offered: Mapping[str, Setting]) -> dict[str, inspect.Parameter]:
     """An option for each of a line's settings. One that is not given is None or False."""
     options = {
         name: inspect.Parameter(
@@ -61,7 +68,8 @@ def _line_options() -> dict[str, inspect.Parameter]:
     for name, setting in SETTINGS.items():
         is_switch = setting.kind == "switch"
         kind = bool if is_switch else _TYPES.get(setting.kind, str) | None
-        shown = option(setting.section, setting.example, setting.help, flag_of(name))
+        section, _, example, text, _ = offered.get(name, setting)
+        shown = option(section, example, text, flag_of(name), hidden=name not in offered)
         options[name] = inspect.Parameter(
             name,
             inspect.Parameter.KEYWORD_ONLY,
@@ -96,7 +104,12 @@ def _line_from(line: str | None, save_line: str | None, **values: Any) -> Iterat
             write_line(settings, save_line)
 
 
-def flattened(command: Callable[..., None]) -> Callable[..., None]:
+def flattened_with(offered: Mapping[str, Setting]) -> Callable[[Command], Command]:
+    """Do what `flattened` does, with only these of a line's settings in the help."""
+    return functools.partial(flattened, offered=offered)
+
+
+def flattened(command: Command, offered: Mapping[str, Setting] = SETTINGS) -> Command:
     """Show typer the fields of a command's dataclass parameters as parameters of its own.
 
     An option that holds a list may be repeated: --level a --level b is --level a,b.
@@ -104,7 +117,7 @@ def flattened(command: Callable[..., None]) -> Callable[..., None]:
     own = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
     fields = {
-        name: _line_options() if group is Line else inspect.signature(group).parameters
+        name: _line_options(offered) if group is Line else inspect.signature(group).parameters
         for name, group in groups.items()
     }
     flat = [

@@ -6,11 +6,11 @@ from typing import Annotated
 from rdsa.base.wording import figure, percent
 from rdsa.cli.delivery import checked_outputs, deliver, live_line
 from rdsa.cli.inputs import input_files, required_demand
-from rdsa.cli.options import Demand, DemandFile, Effort, Output, flattened, option
+from rdsa.cli.options import Demand, DemandFile, Effort, Output, flattened_with, option
 from rdsa.model.results import Plan, Progress
 from rdsa.planning.job import Job
 from rdsa.planning.jobs import read_job
-from rdsa.planning.line import Line
+from rdsa.planning.line import BOOKS, SETTINGS, Line
 from rdsa.planning.schedule import Schedule
 from rdsa.report.writing import PLAN_SUFFIXES
 from rdsa.solvers.run import Run
@@ -21,7 +21,7 @@ AnnealerName = Annotated[
 ]
 
 
-@flattened
+@flattened_with({name: each for name, each in SETTINGS.items() if each.section != BOOKS})
 def command(
     *,
     file: DemandFile = None,

@@ -22,6 +22,7 @@ _PAINTS = {
     "#ec8a22": ("orange", "주황"),
     "#24272b": ("black", "schwarz", "noir", "검정", "블랙"),
     "#f1efe8": ("white", "weiss", "blanc", "흰색", "화이트"),
+    "#eedcab": ("cream", "creme", "crème", "beige"),
     "#7d838a": ("grey", "gray", "grau", "gris", "회색"),
     "#bfc5cc": ("silver", "silber", "argent", "은색", "실버"),
     "#7a5230": ("brown", "braun", "brun", "갈색"),

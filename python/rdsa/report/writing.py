@@ -6,14 +6,16 @@ import os
 from collections.abc import Sequence
 from datetime import datetime, time
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rdsa.base.atomic import atomic_write
 from rdsa.base.errors import InputError
+from rdsa.planning.book.schedule import BookSchedule
 from rdsa.planning.calendar import Calendar
 from rdsa.planning.clock import Clock, parse_takt
 from rdsa.planning.job import Job
 from rdsa.planning.schedule import Schedule
+from rdsa.report.book.documents import book_document
 from rdsa.report.documents import frontier_document, plan_document
 from rdsa.report.json_text import to_json
 from rdsa.tables.formats.delimited import write_csv
@@ -28,7 +30,7 @@ FRONTIER_SUFFIXES = (".png", ".svg", ".pdf", ".csv", ".json")
 
 
 def write_plan(
-    plan: Score | Schedule,
+    plan: Score | Schedule | BookSchedule,
     path: str | os.PathLike[str],
     *,
     orders: Orders | None = None,
@@ -47,7 +49,7 @@ def write_plan(
     Raises:
         InputError: The suffix is another, or the file cannot be written.
     """
-    if not isinstance(plan, Schedule):
+    if not isinstance(plan, Schedule | BookSchedule):
         if takt is None and start is not None:
             raise InputError("`start` needs `takt`, the time from one unit to the next")
         clock = None if takt is None else Clock(parse_takt(str(takt).strip()), Calendar.of(start))
@@ -69,7 +71,14 @@ def suffix_among(path: Path, suffixes: Sequence[str]) -> str:
     return path.suffix.lower()
 
 
-def write_schedule(schedule: Schedule, path: Path) -> None:
+def document_of(schedule: Schedule | BookSchedule) -> dict[str, Any]:
+    """Return the JSON object of a plan of either kind."""
+    return (
+        book_document(schedule) if isinstance(schedule, BookSchedule) else plan_document(schedule)
+    )
+
+
+def write_schedule(schedule: Schedule | BookSchedule, path: Path) -> None:
     """Write a schedule.
 
     Args:
@@ -80,18 +89,24 @@ def write_schedule(schedule: Schedule, path: Path) -> None:
         InputError: The suffix is another, or the file cannot be written.
     """
     suffix = suffix_among(path, PLAN_SUFFIXES)
-    if suffix == ".xlsx":
+    if suffix == ".json":
+        _write_text(path, to_json(document_of(schedule)))
+    elif suffix in (".csv", ".tsv"):
+        write_csv(path, schedule.rows())
+    elif suffix == ".xlsx":
+        from rdsa.report.book.spreadsheet import write_book_workbook
         from rdsa.report.spreadsheet import write_workbook
 
-        write_workbook(schedule, path)
-    elif suffix == ".html":
+        if isinstance(schedule, BookSchedule):
+            write_book_workbook(schedule, path)
+        else:
+            write_workbook(schedule, path)
+    else:
+        from rdsa.report.book.page import render_book
         from rdsa.report.page import render
 
-        _write_text(path, render(schedule))
-    elif suffix == ".json":
-        _write_text(path, to_json(plan_document(schedule)))
-    else:
-        write_csv(path, schedule.rows())
+        text = render_book(schedule) if isinstance(schedule, BookSchedule) else render(schedule)
+        _write_text(path, text)
 
 
 def write_frontier(

@@ -1,0 +1,1 @@
+"""The writers of an order book's plans."""
