@@ -22,6 +22,6 @@ def test_a_real_file_is_read_rightly_or_refused(case, cli, monkeypatch):
     assert re.search(case.get("stop", case.get("told", "")), said, re.IGNORECASE), said
     if "stop" not in case:
         plan = json.loads(out)
-        plan["demand"] = {model: n for model, n in plan["problem"]["demand"].items() if n}
+        plan["demand"] = {model: n for model, n in plan["problem"].get("demand", {}).items() if n}
         plan["parts"] = plan["problem"].get("parts")
         assert {key: plan[key] for key in case["right"]} == case["right"]
