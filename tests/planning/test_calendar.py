@@ -153,6 +153,11 @@ def test_lists_of_stops():
     ]
 
 
+def test_a_list_of_stops_has_one_order_of_day_and_month():
+    stops = Calendar.of("2025-04-04", stops="04/05/2025,25/12/2025").stops
+    assert [stop.begin for stop in stops] == [datetime(2025, 5, 4), datetime(2025, 12, 25)]
+
+
 def test_a_column_that_is_not_used_is_named(save):
     with pytest.warns(Notice, match='did not use the column "repeat"'):
         stops_of(save("date,repeat\n2025-04-18,weekly\n"))
@@ -232,3 +237,10 @@ def test_the_order_of_day_and_month_also_settles_a_filter(cli, save):
     line = "solve table.csv --where 'day<2025-02-01' --json"
     assert "--date-order dmy" in cli(line, status=2).err
     assert cli(f"{line} --date-order mdy").json["sequence"] == ["A"]
+
+
+def test_the_end_of_a_day_is_shown_as_that_days(cli, save):
+    save("order,model,due\nW1,A,2025-03-30\nW2,B,2025-03-31\n")
+    line = "--due due --takt 2h --start '2025-03-31 23:00' --late-weight 1 --json"
+    late = cli(f"evaluate table.csv {line}").json["late"]
+    assert [unit["due"] for unit in late] == ["2025-03-30 24:00", "24:00"]

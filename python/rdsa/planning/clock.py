@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -98,6 +98,12 @@ class Clock:
     def in_full(self, moment: datetime) -> str:
         """A limit for a message."""
         return self.calendar.shown(moment)
+
+    def by(self, moment: datetime) -> str:
+        """A due time for a message. The end of a day is that day's 24:00."""
+        if moment.time() != time() or moment.date() == date.min:
+            return self.in_full(moment)
+        return self.in_full(moment - timedelta(days=1)).replace("00:00", "24:00")
 
     def phrase(self, units: int) -> str:
         """Describe the clock of a plan with so many units."""

@@ -104,7 +104,7 @@ class Schedule:
             elif isinstance(due, datetime) and clock:
                 if (seconds := clock.seconds_after(clock.end(position), due)) <= 0:
                     continue
-                words = clock.in_full(due), duration(seconds)
+                words = clock.by(due), duration(seconds)
             else:
                 continue
             found.append(Late(position, self.unit_name(position), *words))

@@ -14,7 +14,7 @@ from rdsa.planning.shifts import DASH, hours_in, items_of
 from rdsa.tables import words
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, quoted
-from rdsa.tables.parsing.dates import as_datetime, in_words, is_date, moment_of
+from rdsa.tables.parsing.dates import as_datetime, date_orders, in_words, is_date, moment_of
 from rdsa.tables.reader import Source, read_grid, table_in
 from rdsa.tables.table import Table
 from rdsa.tables.values.duration_columns import read_durations
@@ -48,7 +48,12 @@ def read_stops(
         if isinstance(given, list | tuple | None) or (
             isinstance(given, str) and not names_a_file(given)
         ):
-            return tuple(_parsed(item, context) for item in items_of(given)), None
+            items = items_of(given)
+            # One date of the list may show how the others are written.
+            days = re.findall(r"\b\d\d?[-/.]\d\d?[-/.]\d+", " ".join(items))
+            if days and len(orders := date_orders(days, context.start)) == 1:
+                context = context._replace(date_order=context.date_order or orders[0])
+            return tuple(_parsed(item, context) for item in items), None
         with collected_notes() as notes:
             sheets = words.USUAL_SHEETS["stops"]
             grid = read_grid(

@@ -108,7 +108,7 @@ def refuse_overload(problem: Problem, clock: Clock | None, deadlines: Deadlines)
         if units > room and (index == len(timed) or timed[index][0] != due):
             raise _proven(
                 f"{counted(units, 'unit')} {'is' if units == 1 else 'are'} due by "
-                f"{clock.in_full(due)}, and the line can build {room:,} by then. {REMEDY}"
+                f"{clock.by(due)}, and the line can build {room:,} by then. {REMEDY}"
             )
 
 

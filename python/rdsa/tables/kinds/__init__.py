@@ -1,1 +1,1 @@
-"""The kinds of table: orders, changeovers, parts, spacing rules and stops."""
+"""The kinds of table: orders, changeovers, parts and spacing rules."""

@@ -77,7 +77,8 @@ def moment_of(cell: str, order: str = "dmy", near: date | None = None) -> Moment
     text = " ".join(unicodedata.normalize("NFKC", cell).lower().replace("−", "-").split())
     text = _PACKED.sub(lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}", text)
     with suppress(ValueError, OverflowError):
-        if (day := _date(text, order, near)) or not (clock := _CLOCK.search(text)):
+        day = None if ":" in text else _date(text, order, near)
+        if day or not (clock := _CLOCK.search(text)):
             return day
         rest = text[: clock.start()].rstrip(",- ")
         is_worded = clock["word"] or clock["before"] or clock["after"] or text.endswith("uhr")
@@ -142,7 +143,9 @@ def _date(text: str, order: str, near: date | None) -> date | None:
         with suppress(ValueError):
             if day := _date(text[match.end() :], order, near):
                 return day
-    parts = re.findall(r"\d+|[^\W\d]+|:", _FILLER.sub(" ", text))
+    if ":" in text:
+        return None
+    parts = re.findall(r"\d+|[^\W\d]+", _FILLER.sub(" ", text))
     months = [_MONTH_NUMBERS.get(loose(part)) for part in parts if not part.isdecimal()]
     numbers = [part for part in parts if part.isdecimal()]
     if len(months) != 1 or not months[0] or len(numbers) not in (1, 2):

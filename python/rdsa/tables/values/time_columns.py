@@ -285,6 +285,13 @@ class _Reader:
         self._check_offsets({row: x for row in rows if getattr(x := read[row], "tzinfo", None)})
         first = {moment: row for row, moment in reversed(list(enumerate(read)))}
         local = {x: self._local(row, x, ends_day) for x, row in reversed(first.items())}
+        year = self.near.year if self.near else None
+        for moment, row in reversed(first.items()):
+            if year and isinstance(moment, date) and abs(moment.year - year) > 5:
+                notify(
+                    f"{self.about(row)} is read as {dates.in_words(moment)}, years from the start"
+                )
+                break
         hours = (x for x in reversed(first) if ends_day and isinstance(x, time))
         if past := [first[x] for x in hours if local[x] < self.context.start]:  # type: ignore[operator]
             notify(f"{self.about(past[0])} is read as a time that has passed when the plan starts")
@@ -350,5 +357,6 @@ class _Reader:
         after = datetime.combine(start, local.time()) + _DAY * (local.time() < start.time())
         ago, ahead = start - (after - _DAY), after - (end or start)
         # A time on the evening before is past only if it was a moment ago, as 23:30 is at 00:30.
-        is_recent = after.date() > start.date() or (start.time() > time() and ago < _DAY / 8)
+        is_today = after.date() > start.date() and after.time() > time()
+        is_recent = is_today or (start.time() > time() and ago < _DAY / 8)
         return after - _DAY if is_recent and ago < ahead else after
