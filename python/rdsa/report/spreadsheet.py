@@ -24,7 +24,7 @@ Row = tuple[Sequence[object], dict[str, Any]]
 
 _MOST_COLUMNS = 16_384
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,10}")
-_SUMMARY_WIDTHS = (24, 14, 14, 62)
+_SUMMARY_WIDTHS = (24, 17, 17, 56)
 _ROW_POINTS = 15
 BLANK: Row = ([], {})
 

@@ -72,7 +72,7 @@ def read_book(orders: Source, line: Line | None = None) -> BookJob:
         with concerning("frozen"):
             if begun := earlier.beginning(line, calendar):
                 calendar, found = begun.calendar, earlier.with_frozen(found, begun, line)
-        job = _job(found, line, calendar)
+        job = _job(found, line, calendar, begun.until if begun else 0)
         with concerning("frozen"):
             job = earlier.frozen_job(job, line, begun)
     accounts = [Account.of("frozen", begun.plan.table, {})] if begun else []
@@ -96,7 +96,7 @@ def _check_settings(line: Line, table: Table) -> None:
             raise InputError(f"`{name}` is for a line of single units, and not for whole orders")
 
 
-def _job(orders: BookOrders, line: Line, calendar: Calendar) -> BookJob:
+def _job(orders: BookOrders, line: Line, calendar: Calendar, ready: int) -> BookJob:
     table, run = orders.table, run_times(orders, line)
     if len(run.lines) > MAX_LINES:
         raise InputError(f"`lines`: there are {len(run.lines):,}, and the limit is {MAX_LINES}")
@@ -142,7 +142,7 @@ def _job(orders: BookOrders, line: Line, calendar: Calendar) -> BookJob:
     # No plan takes longer than this, even on one line.
     allowed = (x for row in (changeovers or {}).values() for x in row.values() if x < math.inf)
     work += len(made) * int(max(allowed, default=0))
-    stops, horizon = _stops(calendar, run.lines, max(order.release for order in made), work)
+    stops, horizon = _stops(calendar, run.lines, max(ready, *(o.release for o in made)), work)
     book = OrderBook(
         made, run.lines, changeovers=changeovers, previous=previous, stops=stops, **_aims(line)
     )
@@ -244,7 +244,7 @@ def _stops(
     found: dict[object, list[tuple[int, int]]] = {}
     calendars = {line: calendar.on(line) for line in lines}
     for own in {each.stops: each for each in calendars.values()}.values():
-        span = min(ready + work + 7 * DAY, 366 * DAY)
+        span = min(ready + work + 30 * DAY, 366 * DAY)
         while True:
             stops = closed_periods(own, span)
             lost = sum(end - max(begin, ready) for begin, end in stops if end > ready)

@@ -74,16 +74,17 @@ class BookSchedule:
         """How long the changeovers take in all. It is infinite if one is forbidden."""
         return minutes(self.score.setup_cost)
 
-    def shown(self, time: int) -> str:
+    def shown(self, time: int, *, begins: bool = False) -> str:
         """Write a time for people, to the minute.
 
         Args:
             time: The seconds from the start.
+            begins: Whether something begins then. Midnight is otherwise 24:00 of the day before.
 
         Returns:
             The likes of "Mon 11 Jan 06:00", or "06:00 +1" if the start has no date.
         """
-        return shown_time(self.calendar, time)
+        return shown_time(self.calendar, time, begins=begins)
 
     def closed(self, line: Any, until: int | None = None) -> list[tuple[int, int]]:
         """List the periods in which a line does not work.
@@ -144,12 +145,12 @@ def minutes(seconds: float) -> float:
     return round(seconds / 60, 2) if seconds % 60 else int(seconds // 60)
 
 
-def shown_time(calendar: Calendar, time: int) -> str:
-    """Do what ``BookSchedule.shown`` does. The end of a day is 24:00 of that day."""
+def shown_time(calendar: Calendar, time: int, *, begins: bool = False) -> str:
+    """Do what ``BookSchedule.shown`` does."""
     moment = calendar.after(time).replace(second=0)
     if not calendar.dated:
         return calendar.shown(moment)
-    is_midnight = time and f"{calendar.after(time):%H%M%S}" == "000000"
+    is_midnight = time and not begins and f"{calendar.after(time):%H%M%S}" == "000000"
     day = calendar.after(time - 1) if is_midnight else moment
     year = f" {day.year}" * (abs((day - calendar.start).days) > 180)
     return f"{day:%a} {day.day} {day:%b}{year} " + ("24:00" if is_midnight else f"{moment:%H:%M}")

@@ -18,8 +18,8 @@ from rdsa.tables.parsing.durations import DAY, HOUR
 
 WIDTH = 900
 # A band holds as many days as leave the usual order this wide, unless the rows get too many.
-_USUAL_WIDTH, _MOST_ROWS = 50, 36
-_LETTER_WIDTH = 5.7
+_USUAL_WIDTH, _MOST_ROWS = 110, 80
+_LETTER_WIDTH = 6.2
 _TICKS = [HOUR // 4, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, DAY, 2 * DAY, 7 * DAY, 28 * DAY, 364 * DAY]
 
 
@@ -62,14 +62,16 @@ def bands(schedule: BookSchedule, sheets: dict[Any, list[Entry]]) -> list[Band]:
     ]
     usual = median([end - begin for begin, end, bar in work if bar.kind == "order"] or [DAY])
     each = max(int(usual * WIDTH / _USUAL_WIDTH / DAY), math.ceil(days * len(sheets) / _MOST_ROWS))
-    length = DAY * min(each, days)
+    length = DAY * min(each if each < 5 else 7 * math.ceil(each / 7), days)
     parts = list(_cut(work, length))
     first = min((begin for _, begin, _, _ in parts), default=0) // HOUR * HOUR
     last = max(
         math.ceil(max((end for _, _, end, _ in parts), default=0) / HOUR) * HOUR, first + HOUR
     )
     scale = WIDTH / (last - first)
-    step = next((tick for tick in _TICKS if tick * scale >= 45), _TICKS[-1])
+    step = next(
+        (tick for tick in _TICKS if tick * scale >= (45 if length == DAY else 64)), _TICKS[-1]
+    )
 
     def day_of(seconds: float) -> str:
         day = midnight + timedelta(seconds=seconds)
@@ -90,7 +92,11 @@ def bands(schedule: BookSchedule, sheets: dict[Any, list[Entry]]) -> list[Band]:
         ]
         found[band] = Band(day_of(band * length), ticks, [])
     stops = [
-        (clock(a), clock(b), Bar("stop", row, 0, 0, f"{schedule.shown(a)} to {schedule.shown(b)}"))
+        (
+            clock(a),
+            clock(b),
+            Bar("stop", row, 0, 0, _period(schedule, a, b)),
+        )
         for row, periods in enumerate(closed)
         for a, b in periods
     ]
@@ -111,9 +117,9 @@ def _work(
     at = 0
     for slot, _, colour, is_late in entries:
         name, group = printable(slot.order), printable(schedule.score.book.order(slot.order).group)
-        hint = f"{name}, {group}: {schedule.shown(slot.start)} to {schedule.shown(slot.end)}"
+        hint = f"{name}, {group}: {_period(schedule, slot.start, slot.end)}"
         hint += f", late by {span(-schedule.slack[slot.order])}" if is_late else ""
-        labels = [name, *([] if group == name else [group.replace("|", " ")])]
+        labels = [name, "LATE " * is_late + group.replace("|", " ") * (group != name)]
         change = Bar("changeover", row, 0, 0, f"Changeover to {group}")
         order = Bar("order", row, 0, 0, hint, colour, palette.ink(colour), labels, is_late)
         for begin, end, bar in (
@@ -126,6 +132,10 @@ def _work(
                 begin, at = max(begin, closed[at][1]), at + 1
             if begin < end:
                 yield begin, end, bar
+
+
+def _period(schedule: BookSchedule, begin: int, end: int) -> str:
+    return f"{schedule.shown(begin, begins=True)} to {schedule.shown(end)}"
 
 
 def _cut(

@@ -13,6 +13,7 @@ from rdsa.planning.book.job import hours
 from rdsa.planning.book.schedule import BookSchedule
 from rdsa.report import palette
 from rdsa.report.measures import Measure
+from rdsa.tables.parsing.durations import DAY
 
 _AIMS = {"lateness": "least lateness", "setups": "least changeover time", "finish": "early finish"}
 
@@ -55,7 +56,7 @@ def timing(schedule: BookSchedule) -> str:
 
 def span(seconds: float) -> str:
     """Time that passes, in words: to the minute, and past a day to the hour."""
-    step = 1 if seconds < 60 else 60 if seconds < 86_400 else 3600
+    step = 1 if seconds < 60 else 60 if seconds < DAY else 3600
     return duration(round(seconds / step) * step)
 
 
@@ -110,8 +111,9 @@ def verdict(schedule: BookSchedule) -> str:
             return f"no {name}"
         said = f"{name} {worded(aim.value + more)}"
         if aim.optimal or not aim.lower_bound:
-            return said + ", the best possible" * aim.optimal
-        return f"{said}, at best {worded(aim.lower_bound + more)}"
+            return said + " (the best possible)" * aim.optimal
+        limit = "before" if aim.name == "finish" else "under"
+        return f"{said} (cannot be {limit} {worded(aim.lower_bound + more)})"
 
     if not score.feasible:
         return f"The plan breaks the rules in {counted(len(score.violations), 'place')}."
@@ -165,15 +167,11 @@ def sheets(schedule: BookSchedule) -> tuple[list[str], dict[Any, list[Entry]]]:
     entries: dict[Any, list[Entry]] = {line: [] for line in schedule.score.lines}
     for name, slot in schedule.score.slots.items():
         row, slack = orders.row_of[name], schedule.slack.get(name)
-        start, end = schedule.shown(slot.start), schedule.shown(slot.end)
-
-        def near(time: str, day: str = start[:-5]) -> str:
-            return time.removeprefix(day) if schedule.calendar.dated else time
-
+        start = schedule.shown(slot.start, begins=True)
         change = "forbidden" if slot.changeover else ""
         if 0 < slot.changeover < math.inf:
-            change = f"{hours(slot.changeover)} at {near(schedule.shown(slot.changeover_start))}"
-        cells = [str(slot.position), change, start, near(end), str(name)]
+            change = f"{hours(slot.changeover)} at {_beside(schedule, slot.changeover_start, slot)}"
+        cells = [str(slot.position), change, start, _beside(schedule, slot.end, slot), str(name)]
         cells += [table.rows[row][column] for column in own]
         if slack is not None:
             cells += [schedule.shown(schedule.due[name]), "LATE " * (slack < 0) + span(abs(slack))]
@@ -181,6 +179,15 @@ def sheets(schedule: BookSchedule) -> tuple[list[str], dict[Any, list[Entry]]]:
             cells += ["", ""]
         entries[slot.line].append(Entry(slot, cells, paints[kinds[row]], (slack or 0) < 0))
     return header + ["Due", "Slack"] * bool(schedule.due), entries
+
+
+def _beside(schedule: BookSchedule, time: int, slot: Slot) -> str:
+    """A time, with no more of its date than the order's start leaves in doubt."""
+    text = schedule.shown(time, begins=time <= slot.start)
+    if not schedule.calendar.dated or abs(time - slot.start) > 5 * DAY:
+        return text
+    is_same_day = text[:-5] == schedule.shown(slot.start, begins=True)[:-5]
+    return text[-5:] if is_same_day else f"{text.split()[0]} {text[-5:]}"
 
 
 def line_summary(entries: list[Entry], schedule: BookSchedule) -> str:
