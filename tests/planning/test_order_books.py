@@ -159,6 +159,7 @@ def test_rates_are_the_same_in_any_layout(week, save, rates):
         ("order,qty,speed\nO1,5,2\nO2,5,0\n", "--rate speed", 2, 'there is no rate for "O2"'),
         ("order,qty,speed\nO1,5,2\n", "", 2, "as in --rate speed"),
         ("order,qty,per day\nO1,5,2\n", "--rate 'per day'", 2, "how many units an hour"),
+        ("order,qty,cycle time\nO1,5,2\n", "--rate 'cycle time'", 2, '"cycle time" has no unit'),
         ("order,qty (t),kg/h\nO1,5,2\n", "--rate kg/h", 2, "must be in the same unit"),
         (
             ORDERS + "O6,Beer,5,\n",
@@ -186,6 +187,12 @@ def test_what_cannot_be_planned_is_named(cli, save, week, table, options, status
     assert said in cli(f"schedule {save(table)} {options}", status=status).err
 
 
+def test_a_line_may_be_called_like_a_unit_of_time(week, save):
+    rates = save("product,C,D,M1\nCola,1000,,\nLemon,,1000,\nTonic,,,1000\n")
+    book = read_book(week, Line(rate=rates)).book
+    assert (book.lines, book.order("O2").duration) == (("C", "D", "M1"), {"D": 18 * 3600})
+
+
 def test_rows_that_share_an_order_number_keep_apart_and_share_its_due_time(cli, save):
     save("order,product,hours,due\nO1,A,1,09:00\nO1,B,1,\nO1,B,2,\nO2,A,1,20:00\n")
     plan = cli("schedule table.csv --run-time hours --due due --start 06:00 --json").json
@@ -209,6 +216,8 @@ def test_an_edited_plan_is_timed_anew_and_its_broken_rules_are_listed(cli, week)
     cli(f"schedule {week} {PLANT} -o plan.csv")
     Path("plan.csv").write_text(Path("plan.csv").read_text().replace("B,1,O2", "A,9,O2"))
     assert "line A cannot make O2" in cli(f"evaluate plan.csv {PLANT}", status=3).out
+    Path("plan.csv").write_text(Path("plan.csv").read_text().replace("A,9,O2", "Z,9,O2"))
+    assert "'Z', in the plan, is not one of" in cli(f"evaluate plan.csv {PLANT}", status=2).err
 
 
 def test_the_next_day_begins_where_each_line_ended(cli, save, week):

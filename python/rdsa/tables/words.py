@@ -178,7 +178,9 @@ SHIFTS = vocabulary(
     "shift, schicht, équipe, turno, ploeg, zmiana, směna, vardiya, смена, 주간, 야간, 班"
 )
 LINES = vocabulary("line, lines, machine, resource, linie, anlage, ligne, línea, 라인")
-DURATIONS = vocabulary("duration, runtime, dauer, laufzeit, durée, duración")
+DURATIONS = vocabulary(
+    "duration, runtime, cycle, takt, zykluszeit, taktzeit, dauer, laufzeit, durée, duración"
+)
 DUE = vocabulary("due, deadline, termin, échéance, 납기")
 DAY_HEADERS = vocabulary(
     "day, date, weekday, week, shift, tag, datum, wochentag, schicht, jour, día, fecha, giorno, "

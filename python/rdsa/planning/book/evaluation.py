@@ -32,22 +32,25 @@ def evaluate_book(plan: Source, line: Line, orders: Source = None) -> BookSchedu
         InputError: A table or a setting is wrong, or the plan does not hold the orders.
     """
     with collected_notes() as notes:
-        if orders is None:
-            job = read_book(plan, line)
-            written, accounts = job.orders.plan, job.accounts
-            schedule = replace(job.arrange(job.as_given.score.lines), given_schedule=None)
+        job = read_book(plan if orders is None else orders, line)
+        written, accounts = job.orders.plan, job.accounts
+        if orders is not None:
+            written = plans.written_plan(book_table(plan, line, main=False), line.row_order)
+            accounts = (Account.of("plan", written.table, {}), *accounts)
+        if written is None:
+            schedule = job.arrange(job.as_given.score.lines)
         else:
-            table = book_table(plan, line, main=False)
-            written, job = plans.written_plan(table, line.row_order), read_book(orders, line)
-            accounts = (Account.of("plan", table, {}), *job.accounts)
+            lines = written.named_lines
+            if line.where and orders is None:
+                lines = {k: [n for n in v if n in job.orders.row_of] for k, v in lines.items()}
             try:
-                schedule = job.arrange(written.named_lines)
+                schedule = job.arrange({on: names for on, names in lines.items() if names})
             except InputError as error:
-                raise InputError(f"{table.source}: {error}") from None
-            schedule = replace(schedule, source=os.path.basename(table.source))
-        if written is not None:
+                raise InputError(f"{written.table.source}: {error}") from None
+            schedule = replace(schedule, source=os.path.basename(written.table.source))
             _note_other_times(written, schedule)
-    return replace(schedule, accounts=accounts, notes=tuple(notes))
+    given = None if orders is None else schedule.given_schedule
+    return replace(schedule, given_schedule=given, accounts=accounts, notes=tuple(notes))
 
 
 def _note_other_times(written: plans.WrittenPlan, schedule: BookSchedule) -> None:
@@ -57,7 +60,7 @@ def _note_other_times(written: plans.WrittenPlan, schedule: BookSchedule) -> Non
     for column, now in ((plans.END, schedule.score.ends), (plans.DUE, schedule.due)):
         was = written.times(column, schedule.calendar) if column in written.table.columns else ()
         for row, (name, time) in enumerate(zip(written.names, was, strict=False)):
-            if time is not None and time != now.get(name):
+            if time is not None and name in schedule.score.slots and time != now.get(name):
                 notify(
                     f"{written.table.place(row)}: {quoted(name)} was saved with another {column} "
                     f"time, {schedule.shown(time)}. Times are worked out anew: unless the plan "

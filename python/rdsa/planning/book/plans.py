@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rdsa.base.errors import InputError
 from rdsa.planning.calendar import Calendar
 from rdsa.tables import columns
-from rdsa.tables.cells import cell_of, loose, notify
+from rdsa.tables.cells import cell_of, loose, notify, quoted
 from rdsa.tables.table import Table
 from rdsa.tables.values.time_columns import read_times
 
@@ -99,6 +99,10 @@ def written_plan(table: Table, row_order: bool) -> WrittenPlan:
         own = name.removesuffix(columns.renamed(""))
         names[place] = own if loose(own) in map(loose, set(OWN) - {ORDER}) else name
     rows = [[row[column] for column in kept] for row in table.rows]
+    first: dict[str, int] = {}
+    for row, name in enumerate(table.names(kept[0])):
+        if first.setdefault(name, row) != row:
+            raise InputError(f"{table.place(row)}: {quoted(name)} is in the plan twice")
     positions = range(len(table)) if row_order else table.numbers(table.column(columns.POSITION))
     lines: dict[str, list[int]] = {}
     for row, line in enumerate(table.names(table.column(LINE))):

@@ -43,6 +43,7 @@ BOOK_SETTINGS = frozenset(
     + ["where", "sheet", "encoding", "decimal", "no_header", "row_order", "totals", "blank_labels"]
 )
 
+_OF_TABLES = ("changeover_unit", "changeover_columns", "changeover_where", "changeover_direction")
 # So many stops of all lines together are set up in a moment.
 _MOST_STOPS = 100_000
 _FARTHEST = 10 * 366 * DAY
@@ -109,6 +110,10 @@ def _job(orders: BookOrders, line: Line, calendar: Calendar, ready: int) -> Book
         source: {to: _seconds(minutes) for to, minutes in row.items()}
         for source, row in changes.minutes.items()
     }
+    for name in () if changes and changes.accounts else _OF_TABLES:
+        is_used = name == "changeover_unit" and not line.changeover_by
+        if getattr(line, name) is not None and not is_used:
+            notify(f"`{name}` changes nothing, since no changeovers are read from a file")
     work = sum(max(own.values(), default=0) for own in run.seconds)
     context = calendar.context(min(work / len(run.lines), 366 * DAY))
     limits = deadlines_in(line, table, context, None, lambda *asked: _named(orders, *asked))

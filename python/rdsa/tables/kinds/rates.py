@@ -59,6 +59,8 @@ def _unit_of(text: str) -> _Unit | None:
         return _Unit(taken / max(int(re.sub(r"\D", "", per[-1][1])), 1), True)
     if period == DAY or (not period and words.mentions(text, _PERIODS)) or _THOUSANDS.search(text):
         raise InputError(f"cannot tell how many units an hour {quoted(text)} means. Give it so")
+    if not (period or taken) and words.mentions(text, words.DURATIONS):
+        raise InputError(f"{quoted(text)} has no unit. Add one, as in {quoted(f'{text} (s)')}")
     if period:
         times = next(found[1] for found in per if unit_named(found[2]))
         return _Unit(period * float((times or "1").strip().replace(",", ".")))
@@ -73,11 +75,18 @@ def speaks_of_rate(header: str) -> bool:
     return is_per or words.mentions(header, _SPEEDS | _A_MINUTE)
 
 
+def _speaks_of_time(header: str) -> bool:
+    """Whether a header is the likes of "hours" or "Cycle (s)", and not of "M1" or "Line D"."""
+    is_spelled = any(len(word) > 2 and unit_named(word) for word in words.words_of(header))
+    has_unit = unit_in(header) and (is_spelled or re.search(r"[(\[/_]", header))
+    return bool(has_unit) or words.mentions(header, words.DURATIONS)
+
+
 def timing_columns(table: Table) -> dict[str, list[int]]:
     """The columns that look like those of ``rate``, and those that look like ``run_time``."""
     headers = list(enumerate(table.columns))
     fast = [column for column, name in headers if speaks_of_rate(name)]
-    timed = [c for c, name in headers if unit_in(name) or words.mentions(name, words.DURATIONS)]
+    timed = [c for c, name in headers if _speaks_of_time(name)]
     return {"rate": fast, "run_time": [column for column in timed if column not in fast]}
 
 
@@ -237,7 +246,7 @@ def _value_columns(
 
     describing = words.ATTRIBUTES | words.KNOWN | words.REMARKS | words.COUNTERS
     free = [c for c in range(len(table.columns)) if c not in (*keys, *line) and is_rate(c)]
-    named = [c for c in free if speaks_of_rate(name := table.columns[c]) or unit_in(name)]
+    named = [c for c in free if speaks_of_rate(name := table.columns[c]) or _speaks_of_time(name)]
     found = named or [c for c in free if loose(table.columns[c]) not in describing]
     unbracketed = [_REMARK.sub("", table.columns[column]) for column in named]
     is_matrix = not line and len(named) != 1
