@@ -212,6 +212,16 @@ def test_a_plan_is_read_back_with_saved_settings(cli, week, suffix):
     assert "plan of whole orders" in cli(f"evaluate plan.{suffix}", status=2).err
 
 
+def test_numbers_and_times_that_only_their_file_explains_are_read_back(cli, save):
+    save("Auftrag;Menge;Leistung\nA;1.200;1,125\nB;9;4,5\n")
+    options = "--rate Leistung --start '2025-09-11 14:50' --time-zone Europe/Berlin --json"
+    plan = cli(f"schedule table.csv {options} -o plan.csv").json
+    assert (plan["makespan"], plan["finish"]) == (64_120, "2025-10-26 02:30:00")
+    again = cli(f"evaluate plan.csv {options}")
+    assert times(again.json) == times(plan)
+    assert "was saved with" not in again.err
+
+
 def test_an_edited_plan_is_timed_anew_and_its_broken_rules_are_listed(cli, week):
     cli(f"schedule {week} {PLANT} -o plan.csv")
     Path("plan.csv").write_text(Path("plan.csv").read_text().replace("B,1,O2", "A,9,O2"))

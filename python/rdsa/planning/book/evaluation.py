@@ -57,10 +57,14 @@ def _note_other_times(written: plans.WrittenPlan, schedule: BookSchedule) -> Non
     if written.is_dated != schedule.calendar.dated:
         notify(f"{written.table.source} was made with another `start`, so its times differ")
         return
+    # A file does not tell apart the two hours that the clocks show twice in autumn.
+    clock = schedule.calendar.after
     for column, now in ((plans.END, schedule.score.ends), (plans.DUE, schedule.due)):
         was = written.times(column, schedule.calendar) if column in written.table.columns else ()
         for row, (name, time) in enumerate(zip(written.names, was, strict=False)):
-            if time is not None and name in schedule.score.slots and time != now.get(name):
+            if time is None or name not in schedule.score.slots:
+                continue
+            if name not in now or clock(time) != clock(now[name]):
                 notify(
                     f"{written.table.place(row)}: {quoted(name)} was saved with another {column} "
                     f"time, {schedule.shown(time)}. Times are worked out anew: unless the plan "

@@ -26,11 +26,11 @@ from rdsa.tables.cells import listed, quoted, row_numbers, spelling
 from rdsa.tables.kinds import rates
 from rdsa.tables.kinds.orders import joined_names, note_doubtful_names, unchecked_orders
 from rdsa.tables.parsing.durations import DAY, HOUR
-from rdsa.tables.parsing.numbers import without_unit
+from rdsa.tables.parsing.numbers import readings, without_unit
 from rdsa.tables.table import Table
 from rdsa.tables.values.duration_columns import read_durations
 
-ONLY_LINE = "Line 1"
+ONLY_LINE = "L1"
 
 _LONGEST_RUN = 3660 * DAY
 _BETWEEN_LINES = re.compile(r"\s*[,;|/+\n]\s*")
@@ -121,7 +121,24 @@ def book_orders(table: Table, line: Line) -> BookOrders:
                 f"{MAX_ORDERS:,}. Choose the rows with `where`"
             )
         note_doubtful_names(table, orders.model_columns + orders.group_columns)
+        table = _with_plain_numbers(orders, line)
     return replace(orders, table=table.noting(notes))
+
+
+def _with_plain_numbers(orders: BookOrders, line: Line) -> Table:
+    """Spell a number such as 1.200 as it is read here, so that a plan's file leaves no doubt."""
+    table, counted = orders.table, None if line.run_time else orders.quantity_column
+    named = {"run_time": line.run_time, "importance": line.importance}
+    named["rate"] = line.rate if _is_rate_column(table, line) else None
+    read = [counted, *(columns.find(table, name, key) for key, name in named.items() if name)]
+    rows = [list(row) for row in table.rows]
+    for column in (column for column in read if column is not None):
+        doubtful = [row for row, cell in enumerate(table.cells(column)) if len(readings(cell)) == 2]
+        units = _quantities(table, column) if doubtful and column == counted else None
+        for row in doubtful:
+            cell, value = rows[row][column], units[row] if units else table.number(row, column)
+            rows[row][column] = f"{value:.0f}" if value == max(readings(cell)) else f"{cell}0"
+    return replace(table, rows=rows)
 
 
 def _described(table: Table, line: Line, plan: WrittenPlan | None) -> BookOrders:
@@ -191,7 +208,9 @@ def run_times(orders: BookOrders, line: Line) -> RunTimes:
     else:
         if (counted := orders.quantity_column) is None:
             raise InputError(
-                f"{table.source}: `rate` needs the orders' quantities. Pass `quantity`"
+                f"{table.source}: `rate` needs the orders' quantities. Pass `quantity`",
+                keyword="quantity",
+                choices=columns.as_choices(table, range(len(table.columns))),
             )
         units, uses = _quantities(table, counted), {}
         with concerning("rate"):

@@ -101,7 +101,7 @@ def _job(orders: BookOrders, line: Line, calendar: Calendar, ready: int) -> Book
     table, run = orders.table, run_times(orders, line)
     if len(run.lines) > MAX_LINES:
         raise InputError(f"`lines`: there are {len(run.lines):,}, and the limit is {MAX_LINES}")
-    _check_stops(calendar, run.lines)
+    _check_stops(calendar, run.lines, is_named=line.lines is not None)
     with concerning("previous"):
         before = earlier.plan_from(line.previous, line)
         previous = earlier.previous_groups(line, before, orders, run.lines, calendar)
@@ -185,7 +185,7 @@ def _uses(orders: BookOrders, line: Line) -> dict[str, list[int]]:
         if isinstance(value := getattr(line, name), str | tuple) and "=" not in "".join(value):
             uses[name] = columns.find_all(table, value, name)
     unused = [name for name in table.columns if words.mentions(name, words.DUE)]
-    if unused and not (line.due or line.deadline or line.where):
+    if unused and not (line.due or line.deadline):
         notify(f"{table.source}: no order is due. To plan for due times, pass `due={unused[0]}`")
     return uses
 
@@ -228,9 +228,9 @@ def _changeovers(line: Line, orders: BookOrders, previous: list[str]) -> Changeo
     )
 
 
-def _check_stops(calendar: Calendar, lines: list[str]) -> None:
+def _check_stops(calendar: Calendar, lines: list[str], *, is_named: bool) -> None:
     if others := [name for name in calendar.lines if spelling(name) not in map(spelling, lines)]:
-        if lines == [ONLY_LINE]:
+        if lines == [ONLY_LINE] and not is_named:
             raise InputError(
                 f"some of the stops are only for {quoted(others[0])}. Name the lines to plan, as "
                 f"in `lines={others[0]}`"
