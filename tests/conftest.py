@@ -9,6 +9,7 @@ from typing import NamedTuple
 import openpyxl
 import pytest
 
+import rdsa
 from rdsa.cli import main
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -30,6 +31,18 @@ def scratch(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "100")
+
+
+@pytest.fixture(autouse=True)
+def _no_bound_above_a_plan(monkeypatch):
+    """Whichever test makes a plan, and however it does, its bound must not be above it."""
+    make = rdsa.Plan.__init__
+
+    def checked(plan, **fields):
+        make(plan, **fields)
+        assert plan.lower_bound <= plan.energy + 1e-12 * abs(plan.energy), "a bound above a plan"
+
+    monkeypatch.setattr(rdsa.Plan, "__init__", checked)
 
 
 @pytest.fixture

@@ -40,6 +40,7 @@ impl<'a> Incumbent<'a> {
             && plan.starts_with(&problem.frozen)
             && problem.violations(plan).is_empty();
         if better {
+            debug_assert!(self.bound <= energy + 1e-9 * energy.abs(), "a bound is above a plan");
             (self.plan, self.energy) = (Some(plan.to_vec()), energy);
             self.publish(self.plan.clone());
         }

@@ -52,11 +52,13 @@ pub mod turns {
 pub mod merged {
     /// The share of its first turn, and the part of the remaining work that its last turn gets.
     pub const FIRST_SHARE: f64 = 0.06;
-    pub const LAST_PART: f64 = 0.8;
+    pub const LAST_PART: f64 = 0.88;
     /// There is a last turn if the rules that it leaves out added no more than this to the energy.
-    pub const MOST_LOSS: f64 = 0.1;
-    /// The most work on putting the options in order, for each unit of work in a turn.
-    pub const REPAIR_PART: f64 = 0.5;
+    /// With a changeover matrix more is allowed, since only the merged problem is searched by lots.
+    pub const MOST_LOSS: f64 = 0.02;
+    pub const MOST_LOSS_OF_LOTS: f64 = 0.15;
+    /// The share of each of the two steps that make its plan keep those rules.
+    pub const REPAIR_SHARE: f64 = 0.04;
 }
 
 /// The bounds that take no search.
@@ -230,6 +232,15 @@ pub mod routing {
     pub const LEAST_STEP: f64 = 1e-3;
     /// How much of its last direction the ascent keeps.
     pub const DEFLECTION: f64 = 0.6;
+    /// The r-algorithm follows on graphs up to this size, if this part of the gap is left. It ends
+    /// after so many steps for each node without a gain.
+    pub const MAX_DILATION_NODES: usize = 400;
+    pub const DILATION_GAP: f64 = 0.02;
+    pub const DILATION_PATIENCE: usize = 20;
+    /// Its stretch at each ridge, and how its step changes after a long line search and a short.
+    pub const DILATION: f64 = 3.0;
+    pub const LONGER_STEP: f64 = 1.2;
+    pub const SHORTER_STEP: f64 = 0.95;
     /// How often the groups' shares of the sets' prices are revised, unless that takes more steps.
     pub const SHARING_ROUNDS: usize = 5;
     pub const MAX_SHARING_STEPS: usize = 200_000;
@@ -255,6 +266,8 @@ pub mod lot_search {
     pub const LOOKS: usize = 12;
     /// A change is given up unless this gain in usage, in usual lots, would pay for its setups.
     pub const PLAUSIBLE_GAIN: f64 = 0.5;
+    /// From this length on, a lot also passes more than two units at once to another.
+    pub const LONG_LOT: i32 = 16;
     /// A position late or outside a window first costs this many usual lots. After each epoch the
     /// price rises by this factor if the plan was mostly later than the best, and otherwise falls.
     pub const FIRST_PRICE: f64 = 0.03;

@@ -10,7 +10,7 @@ use super::presolve::lookahead::{Lookahead, RunRange};
 use super::presolve::subproblem::Opening;
 use super::presolve::time_windows::within_windows;
 use crate::halt::Halt;
-use crate::model::Model;
+use crate::model::{Model, Rule};
 use most_behind::Lags;
 
 /// Offers what can be built at once. Returns a sequence to go on from, which keeps the limits on
@@ -25,7 +25,14 @@ pub fn first_plan(
     let level = construct(presolved, lots, halt).unwrap_or_else(|| problem.batched());
     incumbent.offer(&level);
     let Some(timing) = problem.timing() else { return level };
-    let plans = within_windows(problem, timing, &level);
+    let mut plans = Vec::from(within_windows(problem, timing, &level));
+    if timing.clock.is_some() {
+        // Where changeovers take time, long runs are the likeliest to be on time.
+        let mut runs = problem.batched();
+        runs[problem.frozen.len()..].sort_by_key(|&model| problem.line.group_of(model));
+        plans.extend(within_windows(problem, timing, &runs));
+        plans.sort_by_cached_key(|plan| timing.amounts(plan).iter().sum::<u64>());
+    }
     plans.iter().for_each(|plan| _ = incumbent.offer(plan));
     plans.into_iter().find(|plan| problem.line.violations(plan).is_empty()).unwrap_or(level)
 }

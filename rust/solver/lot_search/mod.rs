@@ -136,7 +136,7 @@ pub fn anneal(
     let worker = |_| Worker {
         lots: start.clone(),
         weights,
-        neighbourhoods: Adaptive::new(Neighbourhood::all().map(|one| (one, 1.0))),
+        neighbourhoods: Adaptive::new(Neighbourhood::all(timing.is_some()).map(|one| (one, 1.0))),
         random: resources.random.fork(),
         best: best.clone(),
     };

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::lots::Lots;
 use crate::random::Random;
+use crate::solver::parameters::lot_search::LONG_LOT;
 use crate::solver::routing::{DEPOT, Lot};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +15,8 @@ pub enum Kind {
     /// Two neighbouring stretches trade places, and keep their lengths.
     Exchange,
     Reverse,
+    /// A lot is cut between two orders. Its first part goes earlier, or its last part later.
+    MovePart,
     /// In the rest, the groups concerned have their lengths fitted to the new gaps.
     MoveLot,
     MoveStretch,
@@ -46,7 +49,7 @@ pub struct Proposal {
 }
 
 impl Neighbourhood {
-    pub fn all() -> impl Iterator<Item = Self> {
+    pub fn all(has_times: bool) -> impl Iterator<Item = Self> {
         use Kind::*;
         let single = [Transfer, AddLot, DropLot, ReplaceLot].map(|kind| Self { kind, reach: 32 });
         let far = [Exchange, MoveLot, MoveStretch, SwapLots]
@@ -55,7 +58,12 @@ impl Neighbourhood {
         let near = [Reverse, CopyStretch, DropStretch]
             .into_iter()
             .flat_map(|kind| [4, 16].map(|reach| Self { kind, reach }));
-        single.into_iter().chain(far).chain(near)
+        let parts = [4, 16].map(|reach| Self { kind: MovePart, reach });
+        single
+            .into_iter()
+            .chain(far)
+            .chain(near)
+            .chain(parts.into_iter().filter(move |_| has_times))
     }
 }
 
@@ -169,7 +177,10 @@ impl Proposal {
             Kind::Transfer => {
                 let b = (a + 1..end).find(|&k| list[k].node == list[a].node)?;
                 self.replace(list, a..b + 1, &[&list[a..=b]], false)?;
-                let amount = [1, -1, 1, -1, 1, -1, 2, -2][bits >> 1 & 7];
+                // Long lots need long steps too.
+                let doublings = (list[a].length / LONG_LOT + 1).ilog2() as usize;
+                let amount =
+                    [1, -1, 1, -1, 1, -1, 2, -2][bits >> 1 & 7] << ((bits >> 4) % (doublings + 1));
                 self.new[1].length += amount;
                 self.new[1 + b - a].length -= amount;
                 Some(())
@@ -212,6 +223,25 @@ impl Proposal {
                 self.replace(list, a..b, &[&list[a..b]], false)?;
                 self.new[1..=b - a].reverse();
                 Some(())
+            }
+            Kind::MovePart => {
+                let (lot, is_early) = (list[a], bits & 2 == 0);
+                let cut =
+                    lots.times.as_ref()?.order_end(a, random.below(lot.length as usize)) as i32;
+                (cut < lot.length).then_some(())?;
+                let (head, tail) =
+                    (Lot { length: cut, ..lot }, Lot { length: lot.length - cut, ..lot });
+                let places =
+                    if is_early { around(reach).start..a } else { a + 2..around(reach).end };
+                let (at, put) =
+                    self.cheapest(places, random, |at| putting(lot.node, lot.node, at))?;
+                within(put, 1)?;
+                match is_early {
+                    true => self.replace(list, at..a + 1, &[&[head], &list[at..a], &[tail]], false),
+                    false => {
+                        self.replace(list, a..at, &[&[head], &list[a + 1..at], &[tail]], false)
+                    }
+                }
             }
             Kind::SwapLots => {
                 let (b, cost) = self.cheapest(a + 2..(a + reach + 2).min(end), random, |b| {

@@ -8,7 +8,7 @@ use crate::testing::{naive_energy, random_problem};
 #[test]
 fn every_change_of_lots_has_the_delta_of_its_units() {
     let (mut random, mut made) = (Random::new(21), [0; 2]);
-    let neighbourhoods = Vec::from_iter(Neighbourhood::all());
+    let neighbourhoods = Vec::from_iter(Neighbourhood::all(true));
     for _ in 0..6000 {
         let mut problem = random_problem(&mut random, 40, true);
         (problem.parts, problem.rules) = (None, Vec::new());

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::model::Model;
-use crate::model::rules::timing::{Clock, NEVER, Window};
+use crate::model::rules::timing::{Clock, Window};
 use crate::model::rules::{Timing, placed};
 use crate::solver::presolve::Presolved;
 use crate::solver::routing::{DEPOT, Graph, Lot};
@@ -17,6 +17,15 @@ struct Unit {
     work: i64,
     /// The strictest limits of this unit and of all the group's later ones.
     onward: Window,
+    /// It and the units right after it that have its window and takt.
+    alike: usize,
+}
+
+/// The sum of `count` numbers that fall by one from `first`, but for those below 0.
+#[inline(always)]
+fn countdown(first: i64, count: i64) -> i64 {
+    let count = count.min(first).max(0);
+    count * first.max(0) - count * (count - 1) / 2
 }
 
 /// Each group's free units, and one more that stands for their end.
@@ -33,7 +42,7 @@ impl<'a> Queues<'a> {
     /// The units come in the order that they have in `plan`.
     pub fn new(presolved: &Presolved, graph: &Graph, timing: &'a Timing, plan: &[Model]) -> Self {
         let (problem, clock) = (presolved.problem, timing.clock.as_deref());
-        let end = Unit { window: Window::OPEN, work: 0, onward: Window::OPEN };
+        let end = Unit { window: Window::OPEN, work: 0, onward: Window::OPEN, alike: 1 };
         let (mut units, node_of) = (vec![vec![end]; graph.size()], graph.nodes_by_group(presolved));
         for unit in placed(plan, problem.models()).skip(problem.frozen.len()) {
             let queue = &mut units[node_of[presolved.group_of(unit.model)] as usize];
@@ -51,6 +60,12 @@ impl<'a> Queues<'a> {
                 onward.due = onward.due.min(own.due).min(own.latest);
                 onward.due_time = onward.due_time.min(own.due_time);
                 unit.onward = onward;
+            }
+            for at in (0..queue.len().saturating_sub(2)).rev() {
+                let [own, next, after] = [0, 1, 2].map(|ahead| queue[at + ahead]);
+                if own.window == next.window && next.work - own.work == after.work - next.work {
+                    queue[at].alike += next.alike;
+                }
             }
         }
         let last_frozen = problem.frozen.last().map(|&model| problem.line.group_of(model));
@@ -130,6 +145,12 @@ impl<'a> Times<'a> {
         self.stamps.extend_from_slice(&self.trial[1..]);
     }
 
+    /// The units of the lot at `index` up to the end of the order that holds its unit `within`.
+    pub fn order_end(&self, index: usize, within: usize) -> usize {
+        let stamp = &self.stamps[index];
+        within + self.queues.units[stamp.lot.node as usize][stamp.rank + within].alike
+    }
+
     fn has_release_times(&self) -> bool {
         self.queues.units.iter().any(|queue| queue[0].onward.release_time > 0)
     }
@@ -168,22 +189,27 @@ impl<'a> Times<'a> {
         let offset = before.offset + before.lot.length as usize;
         self.trial.push(Stamp { lot, rank, offset, start, end, amounts: before.amounts });
         self.work += 6;
-        let mut amounts = before.amounts;
-        for (position, pair) in (offset + 1..).zip(units.windows(2)) {
-            let (onward, begin) = (&pair[0].onward, start + pair[0].work - units[0].work);
-            let is_released = onward.release <= position as i64 && onward.release_time <= begin;
-            if is_released
-                && onward.due >= (offset + units.len() - 1) as i64
-                && onward.due_time >= end
-            {
+        let (mut amounts, mut done, length) = (before.amounts, 0, lot.length as usize);
+        while done < length {
+            let Unit { window, work, onward, alike } = &units[done];
+            let (position, begin) = ((offset + done + 1) as i64, start + work - units[0].work);
+            let is_released = onward.release <= position && onward.release_time <= begin;
+            if is_released && onward.due >= (offset + length) as i64 && onward.due_time >= end {
                 break;
             }
-            let takt = pair[1].work - pair[0].work;
-            let own = pair[0]
-                .window
-                .amounts(position, (takt, begin + takt), |time| self.last_built_by(first, time));
-            amounts = [amounts[0] + own[0], amounts[1] + own[1]];
-            self.work += if own[0] > 0 && onward.due_time < NEVER { 30 } else { 5 };
+            let (count, takt) = ((*alike).min(length - done) as i64, units[done + 1].work - work);
+            let (last, mut due) = (position + count - 1, window.due);
+            if begin + count * takt > window.due_time {
+                due = due.min(self.last_built_by(first, window.due_time) as i64);
+                self.work += 30;
+            }
+            let wait = (window.release_time - begin + takt - 1).max(0) / takt;
+            amounts[0] += window.importance * countdown(last - due, count);
+            amounts[1] += countdown(last - window.latest, count)
+                + countdown(window.release - position, count)
+                + countdown(wait, count);
+            done += count as usize;
+            self.work += 10;
         }
         let last = self.trial.len() - 1;
         self.trial[last].amounts = amounts;

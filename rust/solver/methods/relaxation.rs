@@ -1,8 +1,11 @@
 //! Solves the [`Merged`] problem. That bounds the whole, and places its lots. The options are then
 //! put in order within them.
 
-use super::{Method, Name, annealing};
-use crate::solver::parameters::merged::{FIRST_SHARE, LAST_PART, MOST_LOSS, REPAIR_PART};
+use super::{Method, Name};
+use crate::model::Model;
+use crate::solver::parameters::merged::{
+    FIRST_SHARE, LAST_PART, MOST_LOSS, MOST_LOSS_OF_LOTS, REPAIR_SHARE,
+};
 use crate::solver::presolve::merge::Merged;
 use crate::solver::state::State;
 use crate::solver::{Options, Progress, solve_within};
@@ -17,7 +20,9 @@ pub const MERGED: Method = Method {
                 .then(|| FIRST_SHARE * state.effort.total());
         };
         let least = merged.problem.energy_of(plan) + state.closed_forms.least_other_penalty;
-        let is_near = state.incumbent.energy <= (1.0 + MOST_LOSS) * least;
+        let loss =
+            if merged.problem.line.changeovers.is_some() { MOST_LOSS_OF_LOTS } else { MOST_LOSS };
+        let is_near = state.incumbent.energy <= (1.0 + loss) * least;
         is_near.then(|| LAST_PART * state.effort.left())
     },
     run,
@@ -36,7 +41,7 @@ fn run(state: &mut State, work: f64) {
     state.incumbent.raise(found.lower_bound + state.closed_forms.least_other_penalty, 0.0);
     if let Some(plan) = &found.sequence {
         let before = state.incumbent.energy;
-        repair(state, &merged, merged.expanded(whole, plan), REPAIR_PART * work);
+        repair(state, &merged, merged.expanded(whole, plan));
         if state.incumbent.energy < before {
             state.ledger[Name::Merged].reached = state.incumbent.energy;
         }
@@ -47,17 +52,23 @@ fn run(state: &mut State, work: f64) {
     state.merged = Some((merged, found.sequence.filter(|_| goes_on)));
 }
 
-/// First swaps only units that were merged, which costs nothing, and then makes any move.
-fn repair(state: &mut State, merged: &Merged, plan: Vec<crate::model::Model>, work: f64) {
-    let whole = state.presolved.problem;
+/// First swaps only units that were merged, which costs nothing. If that is not enough, any move
+/// may be made.
+fn repair(state: &mut State, merged: &Merged, plan: Vec<Model>) {
+    let (whole, work) = (state.presolved.problem, REPAIR_SHARE * state.effort.total());
     state.incumbent.offer(&plan);
-    let (plan, done) = state.anneal(work, |priorities, _, resources| {
+    let (mut plan, mut done) = state.anneal(work, |priorities, _, resources| {
         priorities.rearrange(whole, &plan, &merged.into, resources)
     });
-    state.effort.spent += done;
     state.incumbent.offer(&plan);
-    state.current = plan;
-    if state.incumbent.plan.is_none() {
-        annealing::anneal(state, work, true);
+    let costs_more = whole.penalty(&plan) > state.closed_forms.least_penalty;
+    if costs_more || !whole.violations(&plan).is_empty() {
+        state.effort.spent += done;
+        (plan, done) = state.anneal(work, |priorities, _, resources| {
+            priorities.improve(whole, &plan, true, resources)
+        });
+        state.incumbent.offer(&plan);
     }
+    state.effort.spent += done;
+    state.current = plan;
 }

@@ -2,14 +2,17 @@
 //!
 //! That each group is left as often as it is entered is relaxed, with a potential for each group.
 //! What remains is a price for entering each group and each set of [`Arborescence`]. The potentials
-//! are found by subgradient ascent, and any of them give a valid bound.
+//! are found by subgradient ascent, and any of them give a valid bound. Where a few changes are far
+//! dearer than the rest, that ascent stalls, and the r-algorithm goes on from there.
 
 use super::arborescence::Arborescence;
+use super::dilation::Dilation;
 use super::gaps::{Ring, Usage};
 use super::graph::Graph;
 use crate::halt::Halt;
 use crate::solver::parameters::routing::{
-    DEFLECTION, LEAST_STEP, MAX_SHARING_STEPS, PATIENCE, SHARING_ROUNDS,
+    DEFLECTION, DILATION_GAP, DILATION_PATIENCE, LEAST_STEP, MAX_DILATION_NODES, MAX_SHARING_STEPS,
+    PATIENCE, SHARING_ROUNDS,
 };
 
 pub struct HeldKarp {
@@ -22,15 +25,24 @@ pub struct HeldKarp {
     pub top_price: f64,
     /// The length of the next step, as a part of the one that would reach the target.
     step: f64,
+    /// The r-algorithm while it runs, and its steps since the last gain.
+    dilation: Option<(Dilation, usize)>,
 }
 
 impl HeldKarp {
     pub fn new(usages: Vec<Usage>, potentials: Vec<f64>) -> Self {
-        Self { usages, potentials, bound: f64::NEG_INFINITY, top_price: 0.0, step: 1.0 }
+        Self {
+            usages,
+            potentials,
+            bound: f64::NEG_INFINITY,
+            top_price: 0.0,
+            step: 1.0,
+            dilation: None,
+        }
     }
 
     pub fn has_converged(&self) -> bool {
-        self.step < LEAST_STEP
+        self.step < LEAST_STEP && self.dilation.is_none()
     }
 
     /// Ascends until the bound passes `enough`, or for this much work. `target` is the cost of a
@@ -45,6 +57,9 @@ impl HeldKarp {
         let (mut point, mut direction) = (self.potentials.clone(), vec![0.0; graph.size()]);
         let (mut spent, mut stalls) = (0.0, 0);
         while spent < work && self.bound <= enough && !self.has_converged() && !halt.raised() {
+            if let Some((dilation, _)) = &self.dilation {
+                point.clone_from(&dilation.point);
+            }
             let Some(tree) = Arborescence::new(graph, &point) else {
                 self.bound = f64::INFINITY;
                 break;
@@ -56,13 +71,29 @@ impl HeldKarp {
             } else {
                 stalls + 1
             };
+            let has_gained = value > self.bound + 1e-3 * (target - value);
             if value > self.bound {
                 (self.bound, self.potentials) = (value, point.clone());
                 self.top_price = tree.sets.iter().fold(0.0, |top, set| top.max(set.price.abs()));
             }
+            if let Some((dilation, idle)) = &mut self.dilation {
+                let moved = dilation.advance(tree.imbalances(entries, graph.size()));
+                *idle = if has_gained { 0 } else { *idle + 1 };
+                spent += (3 * graph.size().pow(2)) as f64;
+                let is_moving = (1e-7 * target..1e3 * target).contains(&moved);
+                if !is_moving || *idle > DILATION_PATIENCE * graph.size() {
+                    self.dilation = None;
+                }
+                continue;
+            }
             if stalls >= PATIENCE {
                 (self.step, stalls, point) = (0.5 * self.step, 0, self.potentials.clone());
                 direction.fill(0.0);
+                let is_far = self.bound < (1.0 - DILATION_GAP) * target;
+                let suits = graph.size() <= MAX_DILATION_NODES && !self.usages[1].is_weighed();
+                if self.has_converged() && is_far && suits {
+                    self.dilation = Some((Dilation::new(point.clone(), target - self.bound), 0));
+                }
                 continue;
             }
             let slope = tree.imbalances(entries, graph.size());

@@ -5,6 +5,7 @@
 
 mod arborescence;
 mod circulation;
+mod dilation;
 mod dynamic;
 mod gaps;
 mod graph;
