@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 
 use super::rules::READERS;
 use super::{Fields, require};
+use crate::model::rules::stations::Stations;
 use crate::model::{
     self, Line, Model, Move, Parts, Run, Solution, UNLIMITED, UsageCache, Violation,
 };
@@ -93,6 +94,12 @@ impl Problem {
     fn amounts(&self, sequence: Vec<Model>) -> PyResult<HashMap<&'static str, Vec<u64>>> {
         self.require_demand(&sequence)?;
         Ok(self.0.rules.iter().map(|rule| (rule.key(), rule.amounts(&sequence))).collect())
+    }
+
+    /// The position, the station and the amount of each overload.
+    fn overloads(&self, sequence: Vec<Model>) -> PyResult<Vec<(usize, usize, i64)>> {
+        self.require_demand(&sequence)?;
+        Ok(self.0.rule::<Stations>().map_or(Vec::new(), |rule| rule.overloads(&sequence)))
     }
 
     /// Each broken rule of a sequence or of its beginning: key, position and detail.

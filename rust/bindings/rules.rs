@@ -6,13 +6,14 @@ use pyo3::prelude::*;
 
 use super::{Fields, require};
 use crate::model::rules::spacing::{Ratio, Spacing};
+use crate::model::rules::stations::{LONGEST_TIME, Stations, Times};
 use crate::model::rules::timing::{Clock, LONGEST_STEP, NEVER, Timing, Window};
 use crate::model::{HARD, Problem, Rule};
 
 type Read = fn(&Bound<'_, PyAny>, &Problem) -> PyResult<Arc<dyn Rule>>;
 
 /// Each rule's key, and its reader.
-pub const READERS: [(&str, Read); 2] = [("spacing", spacing), ("timing", timing)];
+pub const READERS: [(&str, Read); 3] = [("spacing", spacing), ("stations", stations), ("timing", timing)];
 
 fn spacing(value: &Bound<'_, PyAny>, problem: &Problem) -> PyResult<Arc<dyn Rule>> {
     let (mut ratios, mut weights) = (Vec::new(), Vec::new());
@@ -29,6 +30,21 @@ fn spacing(value: &Bound<'_, PyAny>, problem: &Problem) -> PyResult<Arc<dyn Rule
         weights.push(weight);
     }
     Ok(Arc::new(Spacing::new(ratios, weights, problem)))
+}
+
+fn stations(value: &Bound<'_, PyAny>, problem: &Problem) -> PyResult<Arc<dyn Rule>> {
+    let mut fields = Fields::new(value)?;
+    let (lengths, cycles): (Vec<i64>, Vec<i64>) = (fields.take("lengths")?, fields.take("cycles")?);
+    let work: Vec<Vec<i64>> = fields.take("work")?;
+    let weights: Vec<Option<f64>> = fields.take("weights")?;
+    fields.finish()?;
+    let fits = work.iter().chain([&lengths]).all(|row| row.len() == weights.len())
+        && [work.len(), cycles.len()] == [problem.models(); 2];
+    require(fits, "the stations do not fit the models")?;
+    let is_time = |time| (0..=LONGEST_TIME).contains(time);
+    require(work.iter().chain([&lengths, &cycles]).flatten().all(is_time), "a time is out of range")?;
+    let weights = weights.iter().map(|weight| weight.unwrap_or(HARD)).collect();
+    Ok(Arc::new(Stations::new(Times { lengths, work, cycles }, weights, problem)))
 }
 
 /// A window is its release, latest and due position, its release and due time, and its importance.

@@ -71,6 +71,11 @@ impl Problem {
 
     /// The time rule, if there is one.
     pub fn timing(&self) -> Option<&Timing> {
+        self.rule()
+    }
+
+    /// The rule of one type, if there is one.
+    pub fn rule<R: Rule>(&self) -> Option<&R> {
         self.rules.iter().find_map(|rule| (&**rule as &dyn Any).downcast_ref())
     }
 

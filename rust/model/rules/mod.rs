@@ -9,6 +9,7 @@ pub(super) mod changeovers;
 pub(super) mod run_length;
 pub(super) mod setup_limit;
 pub mod spacing;
+pub mod stations;
 pub mod timing;
 
 use std::any::Any;
@@ -47,6 +48,11 @@ pub trait Rule: Any + Debug + Send + Sync {
     fn key(&self) -> &'static str;
 
     fn weights(&self) -> Vec<f64>;
+
+    /// By how much a move usually changes a term's amount, if it does. It sets the temperatures.
+    fn grain(&self) -> f64 {
+        1.0
+    }
 
     /// The same rule with each weight mapped to another.
     fn reweighted(&self, weight: &dyn Fn(f64) -> f64) -> Arc<dyn Rule>;
@@ -95,7 +101,7 @@ pub trait Rule: Any + Debug + Send + Sync {
 pub struct Search {
     /// The last in the range, and not the first.
     pub backwards: bool,
-    /// Terms with a greater weight are passed over.
+    /// Terms whose weight times their grain is greater are passed over.
     pub heaviest: f64,
 }
 
@@ -165,4 +171,4 @@ type Draw = fn(&mut crate::random::Random, &Problem) -> Arc<dyn Rule>;
 
 /// Makes each [`Rule`] at random, for the tests against brute force.
 #[cfg(test)]
-pub const DRAWS: [Draw; 2] = [spacing::draw, timing::draw];
+pub const DRAWS: [Draw; 3] = [spacing::draw, stations::draw, timing::draw];

@@ -52,14 +52,21 @@ pub struct Priorities {
 
 /// `problem` with only the terms whose weights are in `weights`, and perhaps setups and usage.
 fn part_of(problem: &Problem, weights: (f64, f64), with_base: bool) -> Problem {
-    let kept = |weight| if (weights.0..=weights.1).contains(&weight) { weight } else { 0.0 };
+    let kept = |weight: f64, grain: f64| (weights.0..=weights.1).contains(&(weight * grain));
     let mut part = problem.clone();
-    part.rules.iter_mut().for_each(|rule| *rule = rule.reweighted(&kept));
+    for rule in &mut part.rules {
+        *rule = rule.reweighted(&|weight| if kept(weight, rule.grain()) { weight } else { 0.0 });
+    }
     part.rules.retain(|rule| rule.weights().iter().any(|&weight| weight > 0.0));
     if !with_base {
         (part.setup_weight, part.usage_weight, part.parts) = (0.0, 0.0, None);
     }
     part
+}
+
+/// Each term's weight for a usual step. Priorities go by these.
+fn step_weights(problem: &Problem) -> impl Iterator<Item = f64> {
+    problem.rules.iter().flat_map(|rule| rule.weights().into_iter().map(|w| w * rule.grain()))
 }
 
 /// The priorities, from the highest.
@@ -71,7 +78,7 @@ fn ranked(problem: &Problem, base: (f64, f64)) -> Vec<Priority> {
         weights: (weight, weight),
         has_setups_and_usage: false,
     };
-    let mut terms: Vec<Priority> = problem.rule_weights().map(term).collect();
+    let mut terms: Vec<Priority> = step_weights(problem).map(term).collect();
     terms.push(Priority {
         hottest: base.0,
         coldest: base.1,
@@ -125,7 +132,7 @@ impl Priorities {
             base = (LOW_HEAT * base.0, base.1.min(LOW_HEAT * base.0));
         }
         let heaviest =
-            problem.rule_weights().filter(|&weight| weight < HARD).fold(base.0, f64::max);
+            step_weights(problem).filter(|&weight| weight < HARD).fold(base.0, f64::max);
         let hard = if heaviest > 0.0 { HARD_RATIO * heaviest } else { 1.0 };
         let mut softened = problem.clone();
         softened
@@ -137,7 +144,7 @@ impl Priorities {
         self.stalled.resize(priorities.len(), false);
         let mut plan = plan.to_vec();
         for (rank, priority) in priorities.iter().enumerate() {
-            let breaks_rules = priority.weights.1 == hard && !problem.violations(&plan).is_empty();
+            let breaks_rules = priority.weights.1 >= hard && !problem.violations(&plan).is_empty();
             let own = part_of(&softened, priority.weights, priority.has_setups_and_usage);
             let room = own.energy_of(&plan) - self.least(&own, priority.has_setups_and_usage);
             // A priority with few faults left is near its best, and gets short tries while they
