@@ -23,6 +23,7 @@ class Naive(NamedTuple):
     broken: set
     spacing: dict
     lateness: int
+    overload: dict
 
 
 @cache
@@ -102,10 +103,30 @@ def lateness(due, sequence):
     return total
 
 
+def overload(work, length, cycles):
+    """By the clock: each unit arrives, the worker gets to it, and it leaves."""
+    arrives = is_free = total = 0
+    for time, cycle in zip(work, cycles, strict=True):
+        done = max(arrives, is_free) + _fraction(time)
+        is_free = min(done, arrives + _fraction(length))
+        total, arrives = total + done - is_free, arrives + _fraction(cycle)
+    return total
+
+
+def overloads(problem, sequence):
+    cycles = [problem.cycle_time] * len(sequence)
+    return {
+        station.name: overload([station.work[m] for m in sequence], station.length, cycles)
+        for station in problem.stations
+    }
+
+
 def broken_rules(problem, sequence):
     broken = setups(problem, sequence)[2]
     if any(rule.weight is None and excess(rule, sequence) for rule in problem.spacing):
         broken.add("spacing")
+    if any(s.weight is None and overloads(problem, sequence)[s.name] for s in problem.stations):
+        broken.add("stations")
     if problem.late_weight is None and lateness(problem.due, sequence):
         broken.add("due")
     if any(p < (problem.not_before or {}).get(model, 1) for p, model in enumerate(sequence, 1)):
@@ -121,8 +142,10 @@ def score(problem, sequence):
     energy = _fraction(problem.setup_weight) * cost + _fraction(problem.usage_weight) * level
     energy += sum(_fraction(rule.weight or 0) * spacing[rule.name] for rule in problem.spacing)
     energy += _fraction(problem.late_weight or 0) * late
+    over = overloads(problem, sequence)
+    energy += sum(_fraction(each.weight or 0) * over[each.name] for each in problem.stations)
     energy = math.inf if cost == math.inf else energy
-    return Naive(energy, level, count, cost, broken_rules(problem, sequence), spacing, late)
+    return Naive(energy, level, count, cost, broken_rules(problem, sequence), spacing, late, over)
 
 
 def sequences(demand):
@@ -184,9 +207,19 @@ def random_problem(random, units=7, rules=True):
         keywords["late_weight"] = random.choice(PRICES)
     if wanted():
         keywords["not_before"] = {random.choice(models): random.randint(1, 4)}
+    if wanted():
+        keywords["stations"] = [
+            random_station(random, n, models) for n in "uv"[random.randint(0, 1) :]
+        ]
+        keywords["cycle_time"] = random.choice([9, 9.5])
     if "previous" in keywords:
         keywords["carry_run"] = random.random() < 0.5
     return rdsa.Problem(demand, **keywords)
+
+
+def random_station(random, name, models):
+    work = {model: random.choice([0, 5, 7.25, 9, 10, 11, 12, 14]) for model in models}
+    return rdsa.Station(name, work, random.choice([8, 12, 13.1, 14, 20]), random.choice(PRICES))
 
 
 def random_spacing(random, name, models):

@@ -68,6 +68,15 @@ def score(problem, rows):
             rdsa.Spacing(**vars(rule) | {"models": [*rule.models, "yes"]}), flags
         )
         broken |= {"spacing"} if rule.weight is None and spacing[rule.name] else set()
+    overload, cycles = {}, [order.takt or problem.pace.takt for order in orders]
+    for station in problem.stations:
+        work = [station.work[o.model] + station.extras["s"] * ("s" in o.options) for o in orders]
+        overload[station.name] = naive.overload(work, station.length, cycles)
+        built = len(problem.built)
+        excused = naive.overload(work[:built], station.length, cycles[:built])
+        broken |= (
+            {"stations"} if station.weight is None and overload[station.name] > excused else set()
+        )
     usage = naive.usage(problem.demand, models, problem.parts)
     terms = [
         (problem.setup_weight, cost),
@@ -75,8 +84,9 @@ def score(problem, rows):
         (problem.late_weight, lateness),
     ]
     terms += [(rule.weight, spacing[rule.name]) for rule in problem.spacing]
+    terms += [(station.weight, overload[station.name]) for station in problem.stations]
     energy = math.inf if cost == math.inf else sum(Fraction(str(w or 0)) * x for w, x in terms)
-    return naive.Naive(energy, usage, count, cost, broken, spacing, lateness)
+    return naive.Naive(energy, usage, count, cost, broken, spacing, lateness, overload)
 
 
 def plans(problem):
@@ -126,6 +136,9 @@ def random_day(random):
         "max_run": maybe(2, 0.2),
         "setup_weight": random.choice([0, 1, 5]),
     }
+    work = {model: random.randint(4, 13) for model in models}
+    station = rdsa.Station("u", work, 16, random.choice([None, 0.5, 3]), {"s": 4})
+    keywords["stations"] = maybe([station])
     if random.random() < 0.3:
         keywords |= {"built": [0], "frozen": [orders[0].model], "previous": None}
     return rdsa.Problem(demand, orders=orders, **keywords)

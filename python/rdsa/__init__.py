@@ -13,8 +13,19 @@ from rdsa.model.book.results import BookPlan, BookScore, Slot
 from rdsa.model.book.work_order import WorkOrder
 from rdsa.model.orders import Order, Pace
 from rdsa.model.problem import Problem
-from rdsa.model.results import Aim, Excess, Frontier, Plan, Progress, Score, Stretch, Violation
+from rdsa.model.results import (
+    Aim,
+    Excess,
+    Frontier,
+    Overload,
+    Plan,
+    Progress,
+    Score,
+    Stretch,
+    Violation,
+)
 from rdsa.model.rules.spacing import Spacing
+from rdsa.model.workloads import Station
 from rdsa.solvers.annealer import Annealer
 from rdsa.solvers.annealing import anneal, anneal_many
 from rdsa.solvers.frontier import frontier
@@ -34,6 +45,7 @@ __all__ = [
     "Order",
     "OrderBook",
     "Orders",
+    "Overload",
     "Pace",
     "Plan",
     "Problem",
@@ -42,6 +54,7 @@ __all__ = [
     "Score",
     "Slot",
     "Spacing",
+    "Station",
     "Step",
     "Stretch",
     "Violation",

@@ -13,7 +13,8 @@ use crate::model::{HARD, Problem, Rule};
 type Read = fn(&Bound<'_, PyAny>, &Problem) -> PyResult<Arc<dyn Rule>>;
 
 /// Each rule's key, and its reader.
-pub const READERS: [(&str, Read); 3] = [("spacing", spacing), ("stations", stations), ("timing", timing)];
+pub const READERS: [(&str, Read); 3] =
+    [("spacing", spacing), ("stations", stations), ("timing", timing)];
 
 fn spacing(value: &Bound<'_, PyAny>, problem: &Problem) -> PyResult<Arc<dyn Rule>> {
     let (mut ratios, mut weights) = (Vec::new(), Vec::new());
@@ -42,7 +43,10 @@ fn stations(value: &Bound<'_, PyAny>, problem: &Problem) -> PyResult<Arc<dyn Rul
         && [work.len(), cycles.len()] == [problem.models(); 2];
     require(fits, "the stations do not fit the models")?;
     let is_time = |time| (0..=LONGEST_TIME).contains(time);
-    require(work.iter().chain([&lengths, &cycles]).flatten().all(is_time), "a time is out of range")?;
+    require(
+        work.iter().chain([&lengths, &cycles]).flatten().all(is_time),
+        "a time is out of range",
+    )?;
     let weights = weights.iter().map(|weight| weight.unwrap_or(HARD)).collect();
     Ok(Arc::new(Stations::new(Times { lengths, work, cycles }, weights, problem)))
 }

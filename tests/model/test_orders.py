@@ -20,6 +20,7 @@ def test_any_arrangement_is_scored_as_defined():
         rows = units[:begun] + random.sample(units[begun:], len(units) - begun)
         score, expected = problem._arranged(rows), naive_days.score(problem, rows)
         assert (score.lateness, score.spacing) == (expected.lateness, expected.spacing)
+        assert score.overload == expected.overload
         assert score.energy == pytest.approx(float(expected.energy))
         found = {violation.rule for violation in score.violations}
         assert (
@@ -51,7 +52,9 @@ def test_ranked_aims_agree_with_brute_force():
     random, differs = Random(5), 0
     figures = {"setups": "setup_cost", "usage": "usage", "lateness": "lateness"}
     for _ in range(80):
-        problem = naive_days.random_day(random).replace(late_weight=1, setup_weight=1, spacing=())
+        problem = naive_days.random_day(random).replace(
+            late_weight=1, setup_weight=1, spacing=(), stations=()
+        )
         aims = random.sample(list(figures), 3)
         if not (plans := naive_days.plans(problem)) or not problem.due:
             continue
@@ -67,7 +70,7 @@ def test_ranked_aims_agree_with_brute_force():
 
 def test_what_built_units_broke_never_blocks_the_rest():
     random, excused = Random(6), Counter()
-    for _ in range(400):
+    for _ in range(1200):
         ruled = naive.random_problem(random)
         if len(ruled.frozen) < ruled.units - 1:
             continue
@@ -88,7 +91,7 @@ def test_what_built_units_broke_never_blocks_the_rest():
             excused.update(each.rule for each in score.excused)
         elif len(built) == problem.units:
             assert {each.rule for each in score.violations} == {"max_setups"}
-    assert set(excused) >= {"max_run", "min_run", "spacing", "changeovers"}
+    assert set(excused) >= {"max_run", "min_run", "spacing", "stations", "changeovers"}
 
 
 DEMAND = {"A": 40, "B": 25, "C": 20, "D": 9, "E": 6}

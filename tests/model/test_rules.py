@@ -37,6 +37,7 @@ def test_the_keywords_of_problem_are_the_rules():
 @pytest.mark.parametrize("keyword", rules.RULES)
 def test_a_rule_is_offered_and_documented(keyword):
     settings = {"setup_groups": "setup_by", "pace": "takt", "orders": "due", "built": "frozen"}
+    settings["cycle_time"] = "takt"
     assert settings.get(keyword, keyword) in SETTINGS
     assert f"{keyword}:" in rdsa.Problem.__doc__
     assert re.search(rf"^\|.*`{keyword}\b", API, re.MULTILINE)
@@ -44,7 +45,7 @@ def test_a_rule_is_offered_and_documented(keyword):
 
 # These describe the orders or steer the search. test_orders.py has them.
 @pytest.mark.parametrize(
-    "keyword", sorted(rules.RULES.keys() - {"pace", "orders", "built", "priorities"})
+    "keyword", sorted(rules.RULES.keys() - {"pace", "orders", "built", "priorities", "cycle_time"})
 )
 def test_a_rule_reaches_the_score_the_files_and_the_fingerprint(keyword, problems, tmp_path):
     rule, random, matters = rules.RULES[keyword], Random(1), False

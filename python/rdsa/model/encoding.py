@@ -46,9 +46,11 @@ class Encoding:
         # Any two plans differ by multiples of these, which lets a bound be rounded up.
         self.usage_step = usage_step(problem)
         self.cost_step = cost_step(problem)
-        late = exact(problem.late_weight or 0) * self.kinds.importance_step * bool(problem.due)
-        spaced = (exact(rule.weight or 0) for rule in self.kinds.spacing)
-        self.price_step = common_step([late, *spaced])
+        self.price_step = common_step(
+            exact(weight) * rule.step(self.kinds)
+            for rule in rules.priced(problem)
+            for weight in set(rule.prices(problem).values())
+        )
 
         self._demand = [len(kind.rows) for kind in self.kinds.kinds]
         self._weights = self.weights(problem.setup_weight, problem.usage_weight)

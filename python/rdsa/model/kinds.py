@@ -14,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from rdsa.base.errors import InputError
@@ -21,6 +22,7 @@ from rdsa.base.exact import common_step, exact
 from rdsa.base.limits import MAX_MODELS, MAX_POSITION
 from rdsa.model.orders import LONGEST_STEP, TICKS, Order, assign, orders_of, ticks, urgency
 from rdsa.model.results import Name
+from rdsa.model.workloads import Workloads, binding, cycle_of
 
 if TYPE_CHECKING:
     from rdsa.model.problem import Problem
@@ -41,8 +43,9 @@ class Window(NamedTuple):
 
 
 OPEN = Window()
-# What the units of one kind share: the model, the options and the takt.
-_Key: TypeAlias = tuple[Name, frozenset[str], int]
+# What the units of one kind share: the model, the options that are spaced, the takt, the
+# options that take work or parts, and the stations' cycle.
+_Key: TypeAlias = tuple[Name, frozenset[str], int, frozenset[str], float]
 
 
 @dataclass
@@ -52,6 +55,8 @@ class Kind:
     model: Name
     options: frozenset[str]
     takt: int
+    extras: frozenset[str]
+    cycle: float
     rows: list[int] = field(default_factory=list)
     windows: list[Window] = field(default_factory=list)
 
@@ -64,12 +69,14 @@ class Kinds:
         kinds: In the order in which the demand or the orders first mention them.
         frozen: The kinds of the frozen units.
         spacing: The spacing rules that can bind.
+        stations: The stations that can be overloaded.
         importance_step: Every order's importance is a multiple of it.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.orders = orders = orders_of(problem)
         self.spacing = [rule for rule in problem.spacing if rule.can_bind(orders)]
+        self.stations = binding(problem, orders)
         weights = {order.importance for order in orders if order.is_due}
         is_weighed = problem.late_weight is not None and any(weights)
         self.importance_step = common_step(map(exact, weights)) if is_weighed else Fraction(1)
@@ -89,6 +96,11 @@ class Kinds:
                 "rules"
             )
 
+    @cached_property
+    def workloads(self) -> Workloads:
+        """The times of those stations."""
+        return Workloads(self.stations, self.kinds)
+
     def rows(self, numbered: Sequence[int]) -> list[int]:
         """Turn a sequence of kinds into each position's order."""
         waiting = [iter(kind.rows) for kind in self.kinds]
@@ -107,6 +119,8 @@ class Kinds:
 
     def _sorted(self, problem: Problem, frozen_rows: list[int]) -> tuple[list[Kind], list[int]]:
         having = [(rule.name, rule.having(self.orders)) for rule in self.spacing]
+        extras = {name for each in self.stations for name, time in each.extras.items() if time}
+        extras |= {str(row)[1:] for row in problem.parts or () if str(row).startswith("+")}
         frozen = defaultdict(list)
         for position, row in enumerate(frozen_rows, 1):
             frozen[row].append(position)
@@ -122,7 +136,10 @@ class Kinds:
         free: defaultdict[_Key, list[tuple[Window, int, int]]] = defaultdict(list)
         for row, order in enumerate(self.orders):
             options = frozenset(name for name, has in having if has[row])
-            keys.append((order.model, options, ticks(order.takt or pace.takt) if pace else 0))
+            takt = ticks(order.takt or pace.takt) if pace else 0
+            cycle = cycle_of(problem, order) if self.stations else 0
+            extra = frozenset(extras.intersection(order.options))
+            keys.append((order.model, options, takt, extra, cycle))
             free[keys[row]] += [(window, row, count) for window, count in units[row][1:] if count]
         urgencies = [urgency(order, problem.pace) for order in self.orders]
         chains: dict[_Key, list[Kind]] = {}

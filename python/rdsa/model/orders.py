@@ -24,7 +24,8 @@ class Order(NamedTuple):
     Attributes:
         model: What is to be built.
         units: How many.
-        options: The names of the spacing rules that count its units, whatever their model.
+        options: The names of the spacing rules that count its units, whatever their model, and
+            of the stations' extras that they need.
         due: The position by which each unit should be built.
         due_time: The time by which each unit should be built.
         importance: Multiplies its lateness.

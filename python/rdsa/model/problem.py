@@ -16,12 +16,14 @@ from rdsa.base.limits import MAX_MODELS, MAX_UNITS
 from rdsa.model import rules
 from rdsa.model.encoding import Encoding
 from rdsa.model.orders import Order, Pace, assign
-from rdsa.model.results import Excess, Name, Score, Violation
+from rdsa.model.results import Excess, Name, Overload, Score, Violation
 from rdsa.model.rules.due import implied_due, lateness
 from rdsa.model.rules.not_before import implied_not_before
 from rdsa.model.rules.rule import Matrix
 from rdsa.model.rules.run_length import RunLimit
 from rdsa.model.rules.spacing import Spacing, excess_places
+from rdsa.model.rules.stations import overload_by_station, overloads
+from rdsa.model.workloads import Station
 
 if TYPE_CHECKING:
     import polars as pl
@@ -40,7 +42,7 @@ class Problem:
     """An immutable sequencing problem.
 
     Its energy is setup_weight·setup_cost + usage_weight·U, plus the weighted excess of priced
-    spacing rules, plus late_weight·lateness.
+    spacing rules, the weighted overload of stations, and late_weight·lateness.
 
     Args:
         demand: Units of each model: a mapping, a list of counts (the models are then called
@@ -49,13 +51,17 @@ class Problem:
         usage_weight: Energy for each unit of usage variation.
         setup_groups: ``{model: group}``. Only a change of group is a setup.
         changeovers: ``{from: {to: cost}}`` between groups. ``inf`` forbids a change.
-        parts: ``{model: {part: quantity}}``. U then levels parts instead of models.
+        parts: ``{model: {part: quantity}}``. U then levels parts instead of models. A row
+            such as ``"+sunroof"`` has the further parts of each Order with that option.
         max_run: The longest run of one group: a number, or ``{group: number}``.
         min_run: The shortest run of one group, capped at the group's demand.
         previous: The groups of the units built just before the plan.
         frozen: Models that the plan must begin with. They are part of the demand.
         max_setups: The most setups that a plan may have.
         spacing: Spacing rules, such as at most 2 sunroofs in any 5 units.
+        stations: The line's Stations, whose overload is priced or forbidden.
+        cycle_time: The time from one unit to the next, in the unit of the stations' times. Without
+            it, each unit's takt in ``pace`` serves.
         due: ``{model: [position, ...]}``. A model's j-th unit is due by its j-th smallest.
         late_weight: Energy for each position by which a unit is late. None forbids lateness.
         not_before: ``{model: position}``. No unit of the model comes earlier.
@@ -67,8 +73,8 @@ class Problem:
             they break by themselves then blocks no plan.
         finish_by: The seconds of working time within which all must be built.
         stay_within: How far a unit may be from its order's ``planned`` position.
-        priorities: Aims in their order of rank: ``setups``, ``usage``, ``lateness`` or a priced
-            spacing rule. A mapping gives an aim several spacing rules.
+        priorities: Aims in their order of rank: ``setups``, ``usage``, ``lateness``, ``overload``
+            or a priced spacing rule. A mapping gives an aim several spacing rules.
         name: What reports call the problem.
 
     Raises:
@@ -87,6 +93,8 @@ class Problem:
     frozen: tuple[Name, ...]
     max_setups: int | None
     spacing: tuple[Spacing, ...]
+    stations: tuple[Station, ...]
+    cycle_time: float | None
     due: Mapping[Name, tuple[int, ...]] | None
     late_weight: float | None
     not_before: Mapping[Name, int] | None
@@ -118,6 +126,8 @@ class Problem:
         frozen: Iterable[Name] | None = (),
         max_setups: int | None = None,
         spacing: Iterable[Spacing] | None = (),
+        stations: Iterable[Station] | None = (),
+        cycle_time: float | None = None,
         due: Mapping[Name, Iterable[int]] | None = None,
         late_weight: float | None = None,
         not_before: Mapping[Name, int] | None = None,
@@ -270,6 +280,16 @@ class Problem:
     def _excess_places(self, score: Score) -> list[Excess]:
         places = excess_places(self, self._rows(score)) if self.spacing else ()
         return sorted(places, key=lambda place: place.position)
+
+    def _overload(self, score: Score) -> dict[str, float]:
+        return overload_by_station(self, self._rows(score)) if self.stations else {}
+
+    def _overload_places(self, score: Score) -> list[Overload]:
+        return overloads(self, self._rows(score)) if self.stations else []
+
+    def _totals(self, score: Score) -> dict[str, float]:
+        sums = {rule.total[0]: sum(rule.amounts(score).values()) for rule in rules.priced(self)}
+        return {key: round(total, 12) for key, total in sums.items()}
 
     def _excused(self, score: Score) -> tuple[Violation, ...]:
         return tuple(rules.find_violations(self, self._rows(score))[1]) if self.built else ()

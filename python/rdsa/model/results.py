@@ -34,6 +34,14 @@ class Excess(NamedTuple):
     message: str
 
 
+class Overload(NamedTuple):
+    """The work on the unit at a position that a station cannot finish."""
+
+    station: str
+    position: int
+    time: float
+
+
 class Stretch(NamedTuple):
     """Consecutive units of one setup group. ``start`` counts from 1."""
 
@@ -84,7 +92,7 @@ class Score:
     Attributes:
         problem: What the sequence was scored against.
         sequence: The models, in the order of building.
-        energy: The weighted sum of setup cost, usage, priced spacing excess and lateness.
+        energy: The weighted sum of setup cost, usage, priced spacing excess, overload and lateness.
         usage: How far the models, or the parts, stray from a level rate: the paper's U.
         setups: The number of setups.
         setup_cost: The sum of their costs.
@@ -107,6 +115,24 @@ class Score:
     def spacing(self) -> dict[str, int]:
         """Each spacing rule's excess, by its name."""
         return self.problem._excess(self)
+
+    @cached_property
+    def overload(self) -> dict[str, float]:
+        """Each station's overload, by its name."""
+        return self.problem._overload(self)
+
+    def overload_places(self) -> list[Overload]:
+        """List the units at which a station needs a helper.
+
+        Returns:
+            The places, by position. Those of hard stations are among the ``violations`` too.
+        """
+        return self.problem._overload_places(self)
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        """The sum of each priced rule's amounts: ``spacing_excess``, ``overload``, ``lateness``."""
+        return self.problem._totals(self)
 
     @cached_property
     def excused(self) -> tuple[Violation, ...]:
@@ -227,12 +253,7 @@ class Frontier(Sequence[Plan]):
     def _columns(self) -> dict[str, list[Any]]:
         names = ("setups", "setup_cost", "usage", "energy", "gap", "optimal")
         columns = {name: [getattr(plan, name) for plan in self] for name in names}
-        problem = self[0].problem
-        if any(rule.weight is not None for rule in problem.spacing):
-            columns["spacing_excess"] = [sum(plan.spacing.values()) for plan in self]
-        if problem.due and problem.late_weight is not None:
-            columns["lateness"] = [plan.lateness for plan in self]
-        return columns
+        return columns | {key: [plan.totals[key] for plan in self] for key in self[0].totals}
 
     def __repr__(self) -> str:
         return (

@@ -139,9 +139,10 @@ class Choices:
         return kept
 
     def _is_strained(self) -> bool:
-        """Whether even the first plan pays for excess of a spacing rule."""
+        """Whether even the first plan pays for excess of a spacing rule, or for overload."""
         first = self.found.get(0)
-        return first is not None and any(first.schedule.score.spacing.values())
+        totals = first.schedule.score.totals if first else {}
+        return any(total for key, total in totals.items() if key != "lateness")
 
     def _caps_to_try(self) -> list[int | str]:
         if self.job.line.max_setups is not None:
@@ -228,7 +229,7 @@ def balanced_weight(problem: Problem) -> float:
         The weight of a setup, where usage variation weighs 1.
     """
     plain = problem.replace(
-        spacing=(), due=None, max_setups=None, orders=None, built=None, finish_by=None
+        spacing=(), stations=(), due=None, max_setups=None, orders=None, built=None, finish_by=None
     )
     try:
         fewest, level = (
@@ -282,7 +283,7 @@ def _better(held: Schedule, new: Schedule) -> Schedule:
 
 def _aims(choice: Choice) -> tuple[float, ...]:
     score = choice.schedule.score
-    return score.setup_cost, sum(score.spacing.values()), score.lateness, score.usage
+    return score.setup_cost, *score.totals.values(), score.usage
 
 
 def _rounded(weight: float) -> float:

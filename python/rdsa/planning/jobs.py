@@ -6,6 +6,7 @@ import os
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from rdsa.base.errors import InputError, concerning
@@ -28,9 +29,11 @@ from rdsa.planning.reading import (
     line_columns,
     orders_of,
     parts_of,
+    station_headings,
     table_of,
     with_spacing_read,
 )
+from rdsa.planning.stations import stations_of
 from rdsa.planning.takts import read_takts
 from rdsa.planning.timing import timed
 from rdsa.tables.account import Account
@@ -51,6 +54,7 @@ _LOOKED_UP = (
     "previous",
     "frozen",
     "spacing",
+    "stations",
     "due",
     "not_before",
     "max_setups",
@@ -139,6 +143,13 @@ def job_for(demand: Orders | Problem, line: Line, table: Table | None = None) ->
     with concerning("spacing"):
         spacing, options = spacing_rules(line, rows, before)
     keywords["spacing"] = spacing or None
+    with concerning("stations"):
+        staffing = stations_of(line, rows, takts)
+    keywords |= staffing.keywords
+    accounts += staffing.accounts
+    options = [
+        list(dict.fromkeys(chain(*own))) for own in zip(options, staffing.options, strict=True)
+    ]
     if line.priorities is not None:
         aims = line.priorities.aims.items()
         keywords["priorities"] = {aim: [spacing[at].name for at in own] for aim, own in aims}
@@ -207,7 +218,7 @@ def read_importances(line: Line, table: Table) -> list[float]:
 
 def _option_names(line: Line) -> list[str]:
     """List the names in the line's rules that may stand for an option."""
-    spaced = [row.name for row in line.spacing or ()]
+    spaced = [row.name for row in line.spacing or ()] + station_headings(line)
     return spaced + [name for name, value in split_earliest(line.not_before) if value is not None]
 
 

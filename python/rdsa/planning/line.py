@@ -15,6 +15,7 @@ from functools import partial
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from rdsa.base.errors import InputError
+from rdsa.model.workloads import Station
 from rdsa.planning.lists import names_a_file
 from rdsa.tables.kinds.orders import Names
 from rdsa.tables.reader import Loaded, Source
@@ -102,7 +103,9 @@ class Line:
         "list", "COL=FILE|TIME", "The time for a change in one column: pack=20min. They add up."
     )
     changeovers_overlap: bool = _rule("switch", None, "Of those times, only the longest counts.")
-    level: Names = _rule("list", "COL,...", "Level these options, not the models. * is a wildcard.")
+    level: Names = _rule(
+        "list", "COL,...", "Level these options, or stations, not the models. * is a wildcard."
+    )
     parts: Source = _rule("file", "FILE", "Level parts: a matrix, or model,part,quantity rows.")
     max_run: Limit = _rule("list", "N", "Longest run: 5, or Red=3,Blue=5.")
     min_run: Limit = _rule("list", "N", "Shortest run: 2, or Red=3,Blue=2.")
@@ -115,6 +118,9 @@ class Line:
         "At most N in any P units: sunroof=2/5, or towbar=1/4@1000 at a price.",
     )
     full_windows: bool = _rule("switch", None, "Count no spacing window that runs past an end.")
+    stations: Source | Sequence[Station] = _rule(
+        "file", "FILE", "Each station's length and its work for each model or option. Needs --takt."
+    )
     due: str | None = _rule(
         "text", "COL", "The column of due positions or times, or DATE_COL,TIME_COL."
     )

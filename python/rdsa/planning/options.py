@@ -41,6 +41,11 @@ class Rows:
         """Each row's model."""
         return [order.model for order in self.plain]
 
+    def knows(self, name: str) -> bool:
+        """Whether ``named`` can look up a name."""
+        is_column = self.orders is not None and find_option(self.orders.table, name) is not None
+        return is_column or bool(self._models_called(name))
+
     def named(self, name: str, place: str, is_saved: bool = False) -> list[bool]:
         """Say which rows a rule's name stands for.
 
@@ -56,9 +61,8 @@ class Rows:
             if not any(has := having(orders.table, *option)):
                 notify(f"{orders.table.source}: no order has {quoted(name)}")
             return has
-        for same in (str, spelling):
-            if models := {m for m, own in names.items() if same(name) in map(same, own)}:
-                return [model in models for model in self.models]
+        if models := self._models_called(name):
+            return [model in models for model in self.models]
         headers = map(spelling, orders.table.columns if orders else ())
         # A name that is nearly a column's is a slip, or the column has been renamed.
         if (
@@ -75,6 +79,18 @@ class Rows:
             f"{place}: {orders.table.source} has no column and no model {quoted(name)}. Its "
             f"columns are {listed(orders.table.columns, 30)}, and its models {known}"
         )
+
+    def _models_called(self, name: str) -> set[Hashable]:
+        alike = self._by_spelling.get(spelling(name), set())
+        return {model for model in alike if name in self._names_of_models[model]} or alike
+
+    @cached_property
+    def _by_spelling(self) -> Mapping[str, set[Hashable]]:
+        found: dict[str, set[Hashable]] = {}
+        for model, names in self._names_of_models.items():
+            for name in names:
+                found.setdefault(spelling(name), set()).add(model)
+        return found
 
     @cached_property
     def _names_of_models(self) -> Mapping[Hashable, list[str]]:

@@ -20,6 +20,7 @@ _BEGINNINGS = {
     "setups": ("setup", "changeover", "paint", "colo"),
     "usage": ("usage", "level"),
     "lateness": ("late", "due"),
+    "overload": ("overload", "station", "workload"),
     **{word: (word,) for word in PRIORITY_WORDS},
 }
 _FLAGS = {"1": "high", "0": "low"}
@@ -30,6 +31,8 @@ class Ranking:
     """Each aim, the highest first, with the places of its spacing rules among the line's."""
 
     aims: Mapping[str, Sequence[int]]
+    # What the stations' weights are multiplied by, if overload is ranked.
+    overload_weight: float | None = None
 
 
 def weighted(line: Line, rows: Sequence[SpacingRow], ranking: Sequence[str] | None) -> Line:
@@ -67,8 +70,11 @@ def weighted(line: Line, rows: Sequence[SpacingRow], ranking: Sequence[str] | No
         aim: [index for index, row in enumerate(rows) if _aim_of(row, weights) == aim]
         for aim in aims
     }
-    ranked = {aim: own for aim, own in ranked.items() if own or aim in _WEIGHTS}
-    priorities = Ranking(ranked) if ranking else None
+    ranked = {aim: own for aim, own in ranked.items() if own or aim in (*_WEIGHTS, "overload")}
+    overload = None if ranked.get("overload") else weights.get("overload")
+    if ranking and line.stations is not None and overload is None:
+        notify("`priorities` does not name overload, so it comes last")
+    priorities = Ranking(ranked, overload) if ranking else None
     return line.replace(
         spacing=[_priced(row, weights) for row in rows], priorities=priorities, **changes
     )
@@ -83,8 +89,8 @@ def _aim(text: str, names: set[str], are_flags: bool) -> str:
         if loose(text).startswith(beginnings):
             return aim
     raise InputError(
-        f"`priorities` names {quoted(text)}. It takes setups, usage, lateness, the priorities of "
-        "spacing rules (such as high and low), and their names"
+        f"`priorities` names {quoted(text)}. It takes setups, usage, lateness, overload, the "
+        "priorities of spacing rules (such as high and low), and their names"
     )
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
 from rdsa.base.errors import InputError, concerning
+from rdsa.model.workloads import Station
 from rdsa.planning.calendar import Calendar
 from rdsa.planning.changeovers_by import (
     Attribute,
@@ -28,10 +29,19 @@ from rdsa.tables.kinds.changeovers import ChangeoverTable, read_changeover_table
 from rdsa.tables.kinds.orders import Names, Orders, orders_in
 from rdsa.tables.kinds.parts import PartsTable, read_parts_table
 from rdsa.tables.kinds.spacing import SpacingRow, parse_spacing, read_ranking, read_spacing
+from rdsa.tables.kinds.stations import StationTable, read_station_table
 from rdsa.tables.parsing.dates import checked_order
 from rdsa.tables.reader import Source
 from rdsa.tables.table import Table
 from rdsa.tables.words import KNOWN, MODELS, PERHAPS_MODELS
+
+
+@dataclass(frozen=True)
+class Workloads:
+    """A line's stations before they are looked up, and whether ``level`` names them."""
+
+    stations: StationTable | Sequence[Station]
+    are_levelled: bool
 
 
 def table_of(source: Source, line: Line, *, main: bool) -> Table:
@@ -95,6 +105,7 @@ def line_columns(line: Line, table: Table) -> dict[str, list[str]]:
 def _answers(line: Line, table: Table) -> dict[str, Any]:
     """Return the arguments of ``orders_in`` that settle what a table leaves in doubt."""
     names, asked = [row.name for row in line.spacing or ()], line_columns(line, table)
+    names += station_headings(line)
     return {
         "totals": line.totals,
         "blank_labels": line.blank_labels,
@@ -200,8 +211,31 @@ def _note_unused(line: Line, file: str, *settings: str) -> None:
             notify(f"`{setting}` changes nothing, since there is no file of `{file}`")
 
 
+def station_headings(line: Line) -> list[str]:
+    """List the models and options for which the line's file of stations has times."""
+    table = line.stations.stations if isinstance(line.stations, Workloads) else None
+    headings = table.headings if isinstance(table, StationTable) else ()
+    return [heading.removeprefix("+").strip() for heading in headings]
+
+
 def with_spacing_read(line: Line) -> Line:
-    """Return the line with its spacing rules as SpacingRows, and its priorities as a Ranking."""
+    """Return the line with its spacing as SpacingRows, a Ranking, and its stations as Workloads."""
+    line = _with_ranked_spacing(line)
+    if line.stations is None or isinstance(line.stations, Workloads):
+        return line
+    level = split_list(line.level) if isinstance(line.level, str) else line.level or ()
+    are_levelled = "stations" in (str(name).lower() for name in level)
+    if are_levelled and (len(level) > 1 or line.parts is not None):
+        raise InputError("`level=stations` cannot be joined with other things to level")
+    stations = line.stations
+    if not (isinstance(stations, tuple) and all(isinstance(s, Station) for s in stations)):
+        with concerning("stations"):
+            stations = read_station_table(stations, **text_format(line))
+    read = Workloads(stations, are_levelled)
+    return line.replace(stations=read, level=None if are_levelled else line.level)
+
+
+def _with_ranked_spacing(line: Line) -> Line:
     if (line.spacing is None and line.priorities is None) or isinstance(line.priorities, Ranking):
         return line
     with concerning("priorities"):

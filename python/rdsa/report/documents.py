@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from rdsa.model import rules
 from rdsa.model.results import Frontier, Plan, Score
+from rdsa.model.rules.stations import unavoidable
 from rdsa.planning.formats import FRONTIER_FORMAT, PLAN_FORMAT, VERSION
+from rdsa.report import workloads
 from rdsa.solvers.run import Run
 
 if TYPE_CHECKING:
@@ -49,6 +51,10 @@ def _details(schedule: Schedule) -> dict[str, Any]:
     score, details = schedule.score, dict[str, Any]()
     if any(rule.weight is not None for rule in score.problem.spacing):
         details["excess"] = [place._asdict() for place in score.excess_places()]
+    if score.problem.stations:
+        details["helpers"] = [each._asdict() for each in workloads.helps(schedule)]
+        least = unavoidable(score.problem).items()
+        details["unavoidable_overload"] = {name: own._asdict() for name, own in least if any(own)}
     if score.problem.due:
         details["late"] = [unit._asdict() for unit in schedule.late]
     if schedule.excused:
@@ -72,6 +78,8 @@ def _figures(score: Score) -> dict[str, Any]:
     figures = {name: getattr(score, name) for name in fields}
     if score.problem.spacing:
         figures["spacing"] = score.spacing
+    if score.problem.stations:
+        figures["overload"] = score.overload
     if score.problem.due:
         figures["lateness"] = score.lateness
     return figures

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from string import ascii_uppercase
 from typing import TYPE_CHECKING, NamedTuple
 
+from rdsa.report.workloads import helps_by_unit
+
 if TYPE_CHECKING:
     from rdsa.model.problem import Problem
     from rdsa.model.results import Violation
@@ -18,6 +20,7 @@ _RULE_NAMES = {
     "min_run": "shortest run",
     "max_setups": "most setups",
     "frozen": "frozen units",
+    "stations": "station overloaded",
     "due": "late",
     "not_before": "too early",
     "stay_within": "moved too far",
@@ -58,6 +61,10 @@ def marks_of(schedule: Schedule) -> list[Mark]:
     ]
     titles = {rule.name: _title(rule) for rule in score.problem.spacing}
     found += [Mark(at, titles[name], text, False) for name, at, text in score.excess_places()]
+    if any(station.weight is not None for station in score.problem.stations):
+        for position, unit, where in helps_by_unit(schedule):
+            message = f"{unit} at position {position} needs a helper: {where}"
+            found.append(Mark(position, "helper needed", message, False))
     if score.problem.late_weight is not None:
         for position, order, due, by in schedule.late:
             message = f"{order} at position {position} is due by {due}, and is {by} late"

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rdsa.base.wording import duration, figure
 from rdsa.model.results import Plan
-from rdsa.report import rates
+from rdsa.model.rules.stations import unavoidable
+from rdsa.report import rates, workloads
 
 if TYPE_CHECKING:
     from rdsa.planning.schedule import Schedule
@@ -71,6 +72,14 @@ def leading(schedule: Schedule) -> list[Measure]:
     add("broken", "Broken rules", "places where a hard rule is broken")
     if any(rule.weight is not None for rule in problem.spacing):
         add("excess", "Spacing excess", "units too many, over all rules' windows")
+    if problem.stations:
+        add(
+            "overload",
+            "Overload",
+            "work that the stations cannot finish",
+            workloads.worded(schedule),
+        )
+        add("helped", "Helper needed", "units that some station cannot finish")
     if problem.due or schedule.due:
         add("late", "Late orders", "orders with a unit built after it is due")
     if clock is not None:
@@ -101,6 +110,21 @@ def spacing(schedule: Schedule) -> list[Measure]:
     return found if is_priced or any(m.value or m.given for m in found) else []
 
 
+def stations(schedule: Schedule) -> list[Measure]:
+    """List the overload of each station."""
+    score, given, text = schedule.score, schedule.given, workloads.worded(schedule)
+    found, least = [], unavoidable(score.problem)
+    for station in score.problem.stations:
+        name, weight = station.name, station.weight
+        meaning = f"length {text(station.length)}, "
+        meaning += "hard" if weight is None else f"weight {figure(weight)}"
+        if time := round(sum(least[name]), 12):
+            meaning += f"; {text(time)} in any sequence"
+        before = given.overload[name] if given else None
+        found.append(Measure("station", name, score.overload[name], before, meaning, text))
+    return found
+
+
 def details(schedule: Schedule) -> list[Measure]:
     """List the figures that the solver works with."""
     score, problem = schedule.score, schedule.score.problem
@@ -111,6 +135,8 @@ def details(schedule: Schedule) -> list[Measure]:
     ]
     if any(rule.weight for rule in problem.spacing):
         terms.append("weighted excess")
+    if any(station.weight for station in problem.stations):
+        terms.append("weighted overload")
     straying = f"how far the {rates.levelled(schedule)}s stray from a steady rate"
     found = [_field(schedule, "usage", "Usage variation", straying)]
     if problem.due and problem.late_weight is not None:
@@ -153,6 +179,8 @@ _FIGURES: dict[str, Callable[[Schedule], float | None]] = {
     "off_rate": lambda schedule: rates.most_off_rate(schedule.score),
     "broken": lambda schedule: len(schedule.score.violations),
     "excess": lambda schedule: sum(schedule.score.spacing.values()),
+    "overload": lambda schedule: round(sum(schedule.score.overload.values()), 12),
+    "helped": lambda schedule: len({place.position for place in schedule.score.overload_places()}),
     "late": _late_orders,
     "finish": _seconds_to_finish,
 }

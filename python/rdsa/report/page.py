@@ -10,7 +10,7 @@ import jinja2
 
 from rdsa.base.wording import counted, figure, printable
 from rdsa.model.rules import phrases
-from rdsa.report import drawing, marks, measures, palette, rates, summary
+from rdsa.report import drawing, marks, measures, palette, rates, summary, workloads
 
 if TYPE_CHECKING:
     from rdsa.model.results import Score
@@ -64,6 +64,10 @@ def render(schedule: Schedule) -> str:
         read=summary.what_was_read(schedule.accounts),
         notes=summary.notes(schedule),
         spacing=measures.spacing(schedule),
+        stations=measures.stations(schedule),
+        rebalancing=workloads.rebalancing(schedule),
+        station_charts=workloads.charts(schedule),
+        workloads=workloads,
         details=measures.details(schedule),
         colours=colours,
         units=units,

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
+
+from rdsa.model.rules.parts import parts_of
 
 if TYPE_CHECKING:
     from rdsa.model.results import Score
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
 # Past this many uses of parts, only the most used parts are followed.
 _MOST_USES = 1_000_000
+_Uses = Mapping[Hashable, Mapping[Hashable, float]]
 
 
 @dataclass(frozen=True)
@@ -60,12 +63,24 @@ class Deviation:
 
 def of_models(score: Score) -> list[Deviation]:
     """Each model's deviation, the most demanded first."""
-    return _deviations(score, {model: {model: 1} for model in score.problem.demand})
+    return _deviations(score.sequence, {model: {model: 1} for model in score.problem.demand})
 
 
 def of_parts(score: Score) -> list[Deviation]:
     """Each part's deviation, the most used first. Without parts there are none."""
-    return _deviations(score, score.problem.parts) if score.problem.parts else []
+    return _deviations(*_uses(score)) if score.problem.parts else []
+
+
+def _uses(score: Score) -> tuple[Sequence[Hashable], _Uses]:
+    """Say what sort of unit each position has, and what each sort uses of what is levelled."""
+    problem = score.problem
+    if not problem.parts:
+        return score.sequence, {model: {model: 1.0} for model in dict.fromkeys(score.sequence)}
+    kinds = problem._encoding.kinds
+    if not any(kind.extras for kind in kinds.kinds):
+        return score.sequence, problem.parts
+    uses = [parts_of(problem, kind.model, kind.extras) for kind in kinds.kinds]
+    return kinds.numbered(problem._rows(score)), dict(enumerate(uses))
 
 
 def kinds(schedule: Schedule) -> dict[str, Callable[[Score], list[Deviation]]]:
@@ -94,21 +109,18 @@ def most_off_rate(score: Score) -> float | None:
     Returns:
         The distance in units, or None if there are too many uses of parts to follow them all.
     """
-    problem = score.problem
-    uses = {
-        model: list(problem.parts[model].items()) if problem.parts else [(model, 1.0)]
-        for model, units in problem.demand.items()
-        if units
-    }
-    if sum(len(used) * problem.demand[model] for model, used in uses.items()) > _MOST_USES:
+    sequence, rows = _uses(score)
+    demand = Counter(sequence)
+    uses = {model: list(rows[model].items()) for model in demand}
+    if sum(len(used) * demand[model] for model, used in uses.items()) > _MOST_USES:
         return None
     rate: defaultdict[Hashable, float] = defaultdict(float)
     for model, used in uses.items():
         for name, amount in used:
-            rate[name] += amount * problem.demand[model] / problem.units
+            rate[name] += amount * demand[model] / len(sequence)
     so_far, worst = dict.fromkeys(rate, 0.0), 0.0
     # It is furthest behind just before a use, and furthest ahead just after one.
-    for built, model in enumerate(score.sequence):
+    for built, model in enumerate(sequence):
         for name, amount in uses[model]:
             behind = built * rate[name] - so_far[name]
             so_far[name] += amount
@@ -121,9 +133,9 @@ def rounded_up(deviation: float) -> str:
     return f"{math.ceil(round(10 * deviation, 6)) / 10:,.1f}"
 
 
-def _deviations(score: Score, uses: Mapping[Hashable, Mapping[Hashable, float]]) -> list[Deviation]:
+def _deviations(sequence: Sequence[Hashable], uses: _Uses) -> list[Deviation]:
     positions = defaultdict(list)
-    for position, model in enumerate(score.sequence, 1):
+    for position, model in enumerate(sequence, 1):
         positions[model].append(position)
     users = defaultdict(list)
     for model in filter(positions.__contains__, uses):
@@ -131,7 +143,7 @@ def _deviations(score: Score, uses: Mapping[Hashable, Mapping[Hashable, float]])
             if amount:
                 users[name].append((amount, positions[model]))
     totals = {name: sum(amount * len(at) for amount, at in users[name]) for name in users}
-    units, budget, deviations = len(score.sequence), _MOST_USES, []
+    units, budget, deviations = len(sequence), _MOST_USES, []
     for name in sorted(totals, key=lambda name: -totals[name]):
         taken = sorted((position, amount) for amount, at in users[name] for position in at)
         if (budget := budget - len(taken)) < 0:

@@ -1,10 +1,11 @@
-"""A plan as a workbook with the sheets Sequence, Runs and Summary, and Marks if it has any."""
+"""A plan as a workbook with the sheets Sequence, Runs, Summary and perhaps Helpers and Marks."""
 
 from __future__ import annotations
 
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from rdsa.base.atomic import atomic_write
 from rdsa.base.errors import InputError
 from rdsa.model.results import Plan
 from rdsa.model.rules import phrases
-from rdsa.report import marks, measures, palette, rates, summary
+from rdsa.report import marks, measures, palette, rates, summary, workloads
 from rdsa.report.workbook import HEADER, Workbook
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ def write_workbook(schedule: Schedule, path: Path) -> None:
     _sequence(book, schedule, marked)
     _runs(book, schedule)
     summary_sheet(book, _summary_rows(schedule))
+    _helpers(book, schedule)
     if marked:
         _marks(book, schedule, marked)
     book.book.close()
@@ -106,6 +108,26 @@ def _runs(book: Workbook, schedule: Schedule) -> None:
             book.put(sheet, row, column, cell, _painted(colours[run.group]) if column == 1 else {})
 
 
+def _helpers(book: Workbook, schedule: Schedule) -> None:
+    """Add a row for each unit that needs a helper, and a column for each station that does."""
+    if not (helps := workloads.helps(schedule)):
+        return
+    positions, clock = list(dict.fromkeys(each.position for each in helps)), schedule.clock
+    table: dict[str, Sequence[object]] = {"position": positions}
+    table |= {"start": list(map(clock.short, positions))} if clock else {}
+    table["unit"] = list(map(schedule.unit_name, positions))
+    stations = [name for name, overload in schedule.score.overload.items() if overload]
+    widest = [[max(each.time for each in helps)]] * len(stations)
+    sheet = book.listing("Helpers", [*table, *stations], [*table.values(), *widest])
+    for column, cells in enumerate(table.values()):
+        for row, cell in enumerate(cells, 1):
+            book.put(sheet, row, column, cell, {})
+    rows, columns = dict(zip(positions, count(1))), dict(zip(stations, count(len(table))))
+    for each in helps:
+        paint = _painted("#c7b8ea" if each.time == each.unavoidable else "#ffc9a8")
+        book.put(sheet, rows[each.position], columns[each.station], each.time, paint)
+
+
 def _marks(book: Workbook, schedule: Schedule, marked: Sequence[marks.Mark]) -> None:
     letters = marks.letters(marked)
     table: dict[str, Sequence[object]] = {
@@ -157,6 +179,10 @@ def _summary_rows(schedule: Schedule) -> Iterator[Row]:
     if excess := measures.spacing(schedule):
         yield from (BLANK, (["Spacing excess", "Plan", given, "Rule"], HEADER))
         yield from map(_measure_row, excess)
+    if stations := measures.stations(schedule):
+        yield from (BLANK, (["Station overload", "Plan", given, "Station"], HEADER))
+        yield from map(_measure_row, stations)
+        yield from (([sentence], {}) for sentence in workloads.rebalancing(schedule))
     if schedule.late:
         yield from (BLANK, (["Late order", "Position", "Late by", "Due"], HEADER))
         yield from (([order, at, by, due], {}) for at, order, due, by in schedule.late)

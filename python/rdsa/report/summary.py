@@ -53,7 +53,7 @@ def verdict(score: Score) -> str:
             f"Annealer {score.annealer.code} tried {counted(score.evaluations, 'move')} "
             f"(stop reason: {score.stop_reason.replace('_', ' ')}). It gives no bound."
         )
-    if score.lateness or any(score.spacing.values()):
+    if any(score.totals.values()):
         return "The sequence keeps every hard rule, but not all that have a price."
     if rules.restricts(score.problem) or rules.prices(score.problem):
         return "The sequence keeps every rule."

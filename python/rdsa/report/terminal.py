@@ -6,14 +6,14 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import TYPE_CHECKING
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
 from rdsa.base.wording import counted, figure, printable
 from rdsa.model.results import Frontier, Plan, Score
-from rdsa.model.rules import phrases
-from rdsa.report import measures, palette, rates, summary
+from rdsa.model.rules import phrases, priced
+from rdsa.report import measures, palette, rates, summary, workloads
 from rdsa.report.console import (
     ENDINGS,
     MOST_LISTED,
@@ -63,6 +63,7 @@ def show_plan(schedule: Schedule, *, whole: bool) -> None:
     lines += _late(schedule) + _changes(schedule)
     if excess := measures.spacing(schedule):
         lines += [Text(), *measure_lines("Spacing excess", excess, console.width)]
+    lines += _stations(schedule, console.width)
     lines += [Text(), *measure_lines("Details", measures.details(schedule), console.width)]
     print_lines(console, lines)
 
@@ -81,10 +82,9 @@ def show_frontier(frontier: Frontier, source: str | None, accounts: Iterable[Acc
         figures = [figure(plan.setups), figure(plan.setup_cost), f"{plan.usage:,.2f}", off_rate]
         rows.append([str(number), *figures, "yes" if plan.optimal else "no"])
     columns = frontier._columns()
-    for name, title in (("spacing_excess", "Spacing excess"), ("lateness", "Positions late")):
-        if name in columns:
-            for row, cell in zip(rows, [title, *map(figure, columns[name])], strict=True):
-                row.insert(-1, cell)
+    for key, title in (rule.total for rule in priced(problem)):
+        for row, cell in zip(rows, [title, *map(figure, columns[key])], strict=True):
+            row.insert(-1, cell)
     if not problem.changeovers:
         rows = [row[:2] + row[3:] for row in rows]
     header, *body = aligned(rows, left=0)
@@ -119,6 +119,31 @@ def _late(schedule: Schedule) -> list[Text]:
     rows = [[printable(order), due, by, f"{position:,}"] for position, order, due, by in shown]
     header, *body = aligned([["Late order", "Due", "Late by", "Position"], *rows], left=3)
     return [Text(), plain(header, "bold"), *first_lines(body, len(schedule.late))]
+
+
+def _stations(schedule: Schedule, width: int) -> list[Text]:
+    """List the stations that have overload, what causes it, and the units that need a helper."""
+    found = [each for each in measures.stations(schedule) if each.value or each.given]
+    if not found:
+        return []
+    shown = sorted(found, key=lambda each: -each.value)[:MOST_LISTED]
+    lines = [Text(), *measure_lines("Station overload", [m for m in found if m in shown], width)]
+    if rest := len(schedule.score.overload) - len(shown):
+        ending = "have none" if len(shown) == len(found) else "have no more, and --json lists them"
+        lines.append(plain(f"The other stations ({rest:,}) {ending}.", "dim"))
+    lines += first_lines(workloads.rebalancing(schedule))
+    if helped := workloads.helps_by_unit(schedule):
+        rows = [
+            [_margin(schedule, at)[2:-2], printable(unit)] for at, unit, _ in helped[:MOST_LISTED]
+        ]
+        starts = aligned(rows, left=2)
+        widest = max(map(cell_len, starts))
+        body = [
+            f"{set_cell_size(start, widest)}  {where}"
+            for start, (*_, where) in zip(starts, helped, strict=False)
+        ]
+        lines += [Text(), plain("A helper is needed for", "bold"), *first_lines(body, len(helped))]
+    return lines
 
 
 def _cut(lines: Iterator[tuple[int, Text]], score: Score, whole: bool) -> list[Text]:

@@ -1,6 +1,6 @@
 """The Pareto frontier of a paced line: setup cost against usage.
 
-Where spacing or lateness is priced, the second aim is all of the energy but the setups. The
+Where a rule is priced, the second aim is all of the energy but the setups. The
 frontier then still holds the best plan for every setup weight.
 """
 
@@ -34,8 +34,8 @@ def frontier(
 ) -> Frontier:
     """Find the plans that no other beats on both setup cost and usage.
 
-    The problem's weights only price each plan's energy. But where spacing or lateness is priced,
-    setup cost is traded against all the rest of the energy. Ctrl-C returns the plans so far.
+    The problem's weights only price each plan's energy. But where a rule is priced, setup
+    cost is traded against all the rest of the energy. Ctrl-C returns the plans so far.
 
     Args:
         problem: A Problem, or a demand for one.
@@ -144,5 +144,7 @@ def _unpriced(problem: Problem) -> Problem:
     """Return the problem with every price at 0, for a search that looks at setups alone."""
     if not rules.prices(problem):
         return problem
-    changes = {k: v for rule in rules.in_force(problem) for k, v in rule.unpriced(problem).items()}
+    changes = {
+        k: v for rule in rules.priced(problem) for k, v in rule.repriced(problem, {}).items()
+    }
     return problem.replace(**changes, setup_weight=1)

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from fractions import Fraction
 from time import perf_counter
 from typing import NamedTuple
 
 from rdsa import _core
 from rdsa.base.exact import common_step, exact
+from rdsa.model import rules
 from rdsa.model.problem import Problem
 from rdsa.model.results import Aim, Score
 from rdsa.model.rules.priorities import WEIGHTS
@@ -30,21 +31,22 @@ _PRECISION = 1e-13
 REST = "rest"
 
 Report = Callable[[float | None, float, list[int] | None], None]
+# A rule's keyword and the name of one of its prices, or a weight's keyword and no name.
+_Term = tuple[str, str]
 
 
 class _Aim(NamedTuple):
-    """``terms`` has the factor of each weight's keyword, or each spacing rule's name in a tuple."""
+    """``terms`` has the factor of each term that it adds up."""
 
     name: str
-    terms: Mapping[str | tuple[str], float]
+    terms: Mapping[_Term, float]
     step: float
 
     def of(self, score: Score) -> float:
         figures = {"setup_weight": score.setup_cost, "usage_weight": score.usage}
-        figures["late_weight"] = score.lateness
         return sum(
-            factor * (figures[term] if isinstance(term, str) else score.spacing[term[0]])
-            for term, factor in self.terms.items()
+            factor * (rules.RULES[keyword].amounts(score)[name] if name else figures[keyword])
+            for (keyword, name), factor in self.terms.items()
         )
 
 
@@ -176,38 +178,46 @@ class _RankedSearch:
         )
 
 
-def _weights(problem: Problem) -> dict[str | tuple[str], float]:
-    weights: dict[str | tuple[str], float] = {k: getattr(problem, k) or 0 for k in WEIGHTS.values()}
-    return weights | {(rule.name,): rule.weight or 0 for rule in problem.spacing}
+def _weights(problem: Problem) -> dict[_Term, float]:
+    weights = {(keyword, ""): getattr(problem, keyword) for keyword in WEIGHTS.values()}
+    for rule in rules.priced(problem):
+        weights |= {(rule.keyword, name): weight for name, weight in rule.prices(problem).items()}
+    return weights
 
 
 def _aims(problem: Problem) -> list[_Aim]:
     encoding, rest = problem._encoding, _weights(problem)
     steps = {"setup_weight": encoding.cost_step, "usage_weight": encoding.usage_step}
-    steps["late_weight"] = encoding.kinds.importance_step
-    ranked: dict[str, dict[str | tuple[str], float]] = {}
-    for name, rules in (problem.priorities or {}).items():
-        ranked[name] = {(rule,): 1 for rule in rules} if rules else {WEIGHTS[name]: 1}
-        rest = {term: weight for term, weight in rest.items() if term not in ranked[name]}
-    if not problem.due:
-        ranked.pop("lateness", None)
-        rest.pop("late_weight", None)
+    steps |= {
+        rule.keyword: rule.step(encoding.kinds) or Fraction(1) for rule in rules.priced(problem)
+    }
+    whole = {rule.aim: rule.keyword for rule in rules.priced(problem)} | WEIGHTS
+    ranked: dict[str, dict[_Term, float]] = {}
+    for name, spaced in (problem.priorities or {}).items():
+        if spaced:
+            ranked[name] = {("spacing", rule): 1 for rule in spaced}
+        elif name in whole:
+            # The terms of one rule keep their proportions, and the lightest counts once.
+            own = {term: weight for term, weight in rest.items() if term[0] == whole[name]}
+            weighed = {term: exact(w) for term, w in own.items() if w} or dict.fromkeys(own, 1)
+            least = min(weighed.values())
+            ranked[name] = {term: float(weight / least) for term, weight in weighed.items()}
+        rest = {term: weight for term, weight in rest.items() if term not in ranked.get(name, ())}
     if rest := {term: weight for term, weight in rest.items() if weight}:
         ranked[REST] = rest
 
-    def step(terms: Mapping[str | tuple[str], float]) -> float:
-        own = (exact(f) * (steps[t] if isinstance(t, str) else 1) for t, f in terms.items())
-        return float(common_step(own))
+    def step(terms: Mapping[_Term, float]) -> float:
+        own = {(keyword, factor) for (keyword, _), factor in terms.items()}
+        return float(common_step(exact(factor) * steps[keyword] for keyword, factor in own))
 
     aims = [_Aim(name, terms, step(terms)) for name, terms in ranked.items()]
-    return aims or [_Aim("setups", {"setup_weight": 1}, float(encoding.cost_step))]
+    return aims or [_Aim("setups", {("setup_weight", ""): 1}, float(encoding.cost_step))]
 
 
-def _weighted(problem: Problem, terms: Mapping[str | tuple[str], float]) -> Problem:
+def _weighted(problem: Problem, terms: Mapping[_Term, float]) -> Problem:
     """Return the problem in which only these terms have a weight. Hard rules stay."""
-    weights = {k: terms.get(k, 0) for k in WEIGHTS.values() if getattr(problem, k) is not None}
-    spacing = [
-        rule if rule.weight is None else replace(rule, weight=terms.get((rule.name,), 0))
-        for rule in problem.spacing
-    ]
-    return problem.replace(**weights, spacing=spacing, priorities=None)
+    changes: dict[str, object] = {key: terms.get((key, ""), 0) for key in WEIGHTS.values()}
+    for rule in rules.priced(problem):
+        own = {name: weight for (key, name), weight in terms.items() if key == rule.keyword}
+        changes |= rule.repriced(problem, own)
+    return problem.replace(**changes, priorities=None)

@@ -20,7 +20,7 @@ class Account:
 
     Attributes:
         role: What the file holds: "demand", "plan", "changeovers", "parts", "spacing",
-            "previous" or "frozen".
+            "stations", "previous" or "frozen".
         file: The file's name, without its folder.
         sheet: The sheet, if the file is a workbook.
         sheets: All of the workbook's sheets.

@@ -130,6 +130,7 @@ USUAL_SHEETS = {
     "changeovers": ("changeovers", "changeover", "setups"),
     "parts": ("parts", "bom", "부품"),
     "spacing": ("spacing", "ratios", "rules"),
+    "stations": ("stations", "workloads", "공정"),
     "rate": ("rates", "rate", "speeds"),
     "stops": ("stops", "holidays", "maintenance", "downtime"),
 }

@@ -28,6 +28,7 @@ LABELS = {
     "min_run": "Shortest run",
     "max_setups": "Most setups",
     "spacing": "Spacing",
+    "stations": "Stations",
     "full_windows": "Count only whole windows",
     "due": "Due",
     "importance": "Importance",

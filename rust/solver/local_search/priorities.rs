@@ -131,8 +131,7 @@ impl Priorities {
         if keeps_runs {
             base = (LOW_HEAT * base.0, base.1.min(LOW_HEAT * base.0));
         }
-        let heaviest =
-            step_weights(problem).filter(|&weight| weight < HARD).fold(base.0, f64::max);
+        let heaviest = step_weights(problem).filter(|&weight| weight < HARD).fold(base.0, f64::max);
         let hard = if heaviest > 0.0 { HARD_RATIO * heaviest } else { 1.0 };
         let mut softened = problem.clone();
         softened

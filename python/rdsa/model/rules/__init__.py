@@ -20,6 +20,7 @@ from rdsa.model.rules.rule import Rule
 from rdsa.model.rules.run_length import MaxRun, MinRun
 from rdsa.model.rules.setup_groups import SetupGroups
 from rdsa.model.rules.spacing import SpacingRules
+from rdsa.model.rules.stations import CycleTime, Stations
 from rdsa.model.rules.stay_within import StayWithin
 
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ RULES: dict[str, Rule] = {
         Changeovers(),
         Parts(),
         SpacingRules(),
+        CycleTime(),
+        Stations(),
         Due(),
         LateWeight(),
         NotBefore(),
@@ -69,7 +72,12 @@ def restricts(problem: Problem) -> bool:
 
 def prices(problem: Problem) -> list[float]:
     """List the weights that priced rules add to the energy."""
-    return [weight for rule in in_force(problem) for weight in rule.prices(problem) if weight]
+    return [w for rule in priced(problem) for w in rule.prices(problem).values() if w]
+
+
+def priced(problem: Problem) -> list[Rule]:
+    """List the rules that have terms in the energy, even if those weigh 0."""
+    return [rule for rule in in_force(problem) if rule.prices(problem)]
 
 
 def find_violations(

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from rdsa.base import checks
@@ -17,7 +18,9 @@ from rdsa.model.results import Name
 from rdsa.model.rules.rule import Rule, check_model
 
 if TYPE_CHECKING:
+    from rdsa.model.kinds import Kinds
     from rdsa.model.problem import Problem
+    from rdsa.model.results import Score
 
 
 REMEDY = "To allow late units at a price instead, give a weight such as `late_weight=100`"
@@ -27,6 +30,8 @@ class Due(Rule):
     """A position of 0 or less is overdue before the plan begins."""
 
     keyword = "due"
+    aim = "lateness"
+    total = ("lateness", "Positions late")
 
     def check(self, given: Any, problem: Problem) -> dict[Name, tuple[int, ...]] | None:
         due = {}
@@ -50,11 +55,17 @@ class Due(Rule):
     def phrase(self, problem: Problem) -> str:
         return f"{counted(sum(map(len, (problem.due or {}).values())), 'unit')} due"
 
-    def prices(self, problem: Problem) -> list[float]:
-        return [] if problem.late_weight is None else [problem.late_weight]
+    def prices(self, problem: Problem) -> dict[str, float]:
+        return {} if problem.late_weight is None else {"lateness": problem.late_weight}
 
-    def unpriced(self, problem: Problem) -> dict[str, object]:
-        return {} if problem.late_weight is None else {"late_weight": 0}
+    def amounts(self, score: Score) -> Mapping[str, float]:
+        return {"lateness": score.lateness}
+
+    def step(self, kinds: Kinds) -> Fraction:
+        return kinds.importance_step
+
+    def repriced(self, problem: Problem, weights: Mapping[str, float]) -> dict[str, object]:
+        return {} if problem.late_weight is None else {"late_weight": weights.get("lateness", 0)}
 
     def lifted(self, problem: Problem) -> dict[str, dict[str, object]]:
         if problem.late_weight is not None:

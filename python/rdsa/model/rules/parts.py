@@ -54,7 +54,7 @@ class Parts(Rule):
             }
             is_split = len(numbers) < len(numbering.models)
             return {"families": [numbers[m] for m in numbering.models] if is_split else None}
-        rows = [problem.parts[model] for model in numbering.models]
+        rows = [parts_of(problem, kind.model, kind.extras) for kind in numbering.kinds.kinds]
         names = _names(rows) or [None]
         if len(names) * problem.units > MAX_PART_CELLS:
             raise InputError(
@@ -76,6 +76,16 @@ class Parts(Rule):
         return f"{counted(part_count(problem), 'part')} levelled"
 
 
+def parts_of(problem: Problem, model: Name, options: Iterable[str]) -> Mapping[Name, float]:
+    """Add up the parts of a model, and those of each option that has a row such as +sunroof."""
+    assert problem.parts is not None
+    row = dict(problem.parts[model])
+    for option in sorted(options):
+        for part, quantity in problem.parts.get(f"+{option}", {}).items():
+            row[part] = float(exact(row.get(part, 0)) + exact(quantity))
+    return row
+
+
 def part_count(problem: Problem) -> int:
     """Count the different parts that the demand uses."""
     return len(_names(_rows(problem)))
@@ -92,8 +102,11 @@ def usage_step(problem: Problem) -> Fraction:
 
 
 def _rows(problem: Problem) -> list[Mapping[Name, float]]:
-    parts = problem.parts
-    return [parts[model] for model, units in problem.demand.items() if units] if parts else []
+    if not (parts := problem.parts):
+        return []
+    options = dict.fromkeys(f"+{option}" for order in problem.orders for option in order.options)
+    names = [model for model, units in problem.demand.items() if units]
+    return [parts[name] for name in (*names, *options) if name in parts]
 
 
 def _names(rows: Iterable[Mapping[Name, float]]) -> list[Name]:

@@ -12,8 +12,8 @@ from rdsa.model.rules.rule import Rule
 if TYPE_CHECKING:
     from rdsa.model.problem import Problem
 
-# The aims that are no spacing rules, and the keyword that weighs each.
-WEIGHTS = {"setups": "setup_weight", "usage": "usage_weight", "lateness": "late_weight"}
+# The aims that are no rule's, and the keyword that weighs each.
+WEIGHTS = {"setups": "setup_weight", "usage": "usage_weight"}
 
 
 class Priorities(Rule):
@@ -22,19 +22,29 @@ class Priorities(Rule):
     keyword = "priorities"
 
     def check(self, given: Any, problem: Problem) -> dict[str, tuple[str, ...]] | None:
+        from rdsa.model.rules import RULES
+
+        of_rules = {rule.aim: rule for rule in RULES.values() if rule.aim}
+        known = [*WEIGHTS, *of_rules]
+        priced = {rule.name for rule in problem.spacing if rule.weight is not None}
         if not isinstance(given, Mapping):
             names = checks.names(given, "priorities")
-            given = {name: () if name in WEIGHTS else (name,) for name in names}
+            # A spacing rule may be called overload.
+            whole = {*known} - ({"overload"} & priced)
+            given = {name: () if name in whole else (name,) for name in names}
         aims = {str(aim): checks.names(own, f"the aim {aim!r}") for aim, own in given.items()}
-        priced = {rule.name for rule in problem.spacing if rule.weight is not None}
         for aim, rules in aims.items():
             for name in rules or [aim]:
-                if name not in (priced if rules else WEIGHTS):
+                if name not in (priced if rules else known):
                     raise InputError(
-                        f"priorities names {name!r}. It takes setups, usage, lateness, and "
+                        f"priorities names {name!r}. It takes {', '.join(known)}, and "
                         "spacing rules that have a weight, each once"
                     )
                 priced -= {name} if rules else set()
             if aim == "lateness" and not rules and problem.late_weight is None:
                 raise InputError("priorities ranks lateness, so the problem needs a late_weight")
+            if aim == "overload" and not rules and not of_rules[aim].prices(problem):
+                raise InputError(
+                    "`priorities` ranks overload, so it needs `stations` with a weight"
+                )
         return aims or None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 from rdsa.base.errors import InputError
@@ -13,6 +14,7 @@ from rdsa.model.results import Name
 if TYPE_CHECKING:
     from rdsa.model.kinds import Kinds
     from rdsa.model.problem import Problem
+    from rdsa.model.results import Score
 
 
 Matrix: TypeAlias = Mapping[Name, Mapping[Name, float]]
@@ -35,6 +37,10 @@ class Rule(ABC):
 
     keyword: ClassVar[str]
     default: ClassVar[object] = None
+    # For a rule with prices: what ``priorities`` calls all its terms together, if anything, and
+    # the key and the title of their sum in reports.
+    aim: ClassVar[str | None] = None
+    total: ClassVar[tuple[str, str]]
 
     @abstractmethod
     def check(self, given: Any, problem: Problem) -> object:
@@ -61,12 +67,20 @@ class Rule(ABC):
         """Return what a plan's JSON holds under the keyword, or None for nothing."""
         return getattr(problem, self.keyword)
 
-    def prices(self, problem: Problem) -> list[float]:
-        """List the weights that the rule adds to the energy, each for a whole-numbered term."""
-        return []
+    def prices(self, problem: Problem) -> dict[str, float]:
+        """Give the name and the weight of each term that the rule adds to the energy."""
+        return {}
 
-    def unpriced(self, problem: Problem) -> dict[str, object]:
-        """Return the keywords that give those terms a weight of 0."""
+    def amounts(self, score: Score) -> Mapping[str, float]:
+        """Give the amount of each of those terms in a sequence."""
+        return {}
+
+    def step(self, kinds: Kinds) -> Fraction:
+        """Return what every such amount is a multiple of."""
+        return Fraction(1)
+
+    def repriced(self, problem: Problem, weights: Mapping[str, float]) -> dict[str, object]:
+        """Return the keywords that give those terms these weights, and 0 if they have none."""
         return {}
 
     def lifted(self, problem: Problem) -> dict[str, dict[str, object]]:

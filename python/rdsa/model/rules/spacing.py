@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Collection, Iterable, Iterator, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,9 @@ from rdsa.model.results import Excess, Name
 from rdsa.model.rules.rule import Numbering, Rule, check_model
 
 if TYPE_CHECKING:
+    from rdsa.model.kinds import Kinds
     from rdsa.model.problem import Problem
+    from rdsa.model.results import Score
 
 
 from rdsa.base.limits import MAX_SPACING_RULES, MAX_WINDOW
@@ -103,6 +106,7 @@ class SpacingRules(Rule):
 
     keyword = "spacing"
     default = ()
+    total = ("spacing_excess", "Spacing excess")
 
     def check(self, given: Any, problem: Problem) -> tuple[Spacing, ...]:
         rules = tuple(given) if isinstance(given, Iterable) else (given,)
@@ -144,11 +148,22 @@ class SpacingRules(Rule):
     def to_json(self, problem: Problem) -> object:
         return [{**vars(rule), "models": list(map(str, rule.models))} for rule in problem.spacing]
 
-    def prices(self, problem: Problem) -> list[float]:
-        return [rule.weight for rule in problem.spacing if rule.weight is not None]
+    def prices(self, problem: Problem) -> dict[str, float]:
+        return {rule.name: rule.weight for rule in problem.spacing if rule.weight is not None}
 
-    def unpriced(self, problem: Problem) -> dict[str, object]:
-        return {"spacing": [replace(rule, weight=rule.weight and 0) for rule in problem.spacing]}
+    def amounts(self, score: Score) -> Mapping[str, float]:
+        return score.spacing
+
+    def step(self, kinds: Kinds) -> Fraction:
+        return Fraction(bool(kinds.spacing))
+
+    def repriced(self, problem: Problem, weights: Mapping[str, float]) -> dict[str, object]:
+        return {
+            "spacing": [
+                rule if rule.weight is None else replace(rule, weight=weights.get(rule.name, 0))
+                for rule in problem.spacing
+            ]
+        }
 
     def lifted(self, problem: Problem) -> dict[str, dict[str, object]]:
         return {

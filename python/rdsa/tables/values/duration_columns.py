@@ -20,7 +20,12 @@ class Durations(NamedTuple):
 
 
 def read_durations(
-    table: Table, column: int, *, unit: float | None = None, before_colon: int = HOUR
+    table: Table,
+    column: int,
+    *,
+    unit: float | None = None,
+    before_colon: int = HOUR,
+    by_header: bool = True,
 ) -> Durations:
     """Read a column of durations.
 
@@ -29,6 +34,7 @@ def read_durations(
         column: The column.
         unit: The seconds that a bare 1 stands for, unless the header gives a unit.
         before_colon: The unit of the 1 in 1:30, unless the header says "mm:ss" or "hh:mm".
+        by_header: False if the header is a name, whose last word only looks like a unit.
 
     Returns:
         The durations.
@@ -38,7 +44,10 @@ def read_durations(
     """
     table.check_formulas(column)
     name, cells = table.columns[column], table.cells(column)
-    unit, before_colon = unit_in(name) or unit, before_colon_in(name, before_colon)
+    unit, before_colon = (
+        (unit_in(name) if by_header else None) or unit,
+        before_colon_in(name, before_colon),
+    )
     read: dict[str, float | None] = {"": None, "-": None}
     example = None
     for row, cell in enumerate(cells):

@@ -137,8 +137,10 @@ impl<V: Vector> Block<V> {
     #[inline(always)]
     pub fn screen(&self, units: &[Model], scan: Scan, from: (usize, usize), energies: &mut [f64]) {
         let ((p, first), count) = (from, energies.len());
-        let (here, after) = (self.cuts[p], self.cuts.get(p + 1).unwrap_or(&self.cuts[p]).tolerances);
-        let (cuts, carried) = (&self.cuts[first..=first + count], &self.carried[first..=first + count]);
+        let (here, after) =
+            (self.cuts[p], self.cuts.get(p + 1).unwrap_or(&self.cuts[p]).tolerances);
+        let (cuts, carried) =
+            (&self.cuts[first..=first + count], &self.carried[first..=first + count]);
         let (models, overloads) = (&units[first..][..count], &self.overloads[first..][..count]);
         match scan {
             Scan::Swap => {
@@ -163,7 +165,8 @@ impl<V: Vector> Block<V> {
                 let tolerated = self.leeways.minus(here.offsets);
                 let (left, saved) = (self.leeways.minus(here.tolerances), self.carried[p]);
                 for k in 0..count {
-                    let added = cuts[k].offsets.minus(tolerated).plus(left.minus(cuts[k].tolerances));
+                    let added =
+                        cuts[k].offsets.minus(tolerated).plus(left.minus(cuts[k].tolerances));
                     energies[k] += self.weight * (added.sum() - saved - carried[k]) as f64;
                 }
             }
@@ -178,7 +181,8 @@ impl<V: Vector> Block<V> {
         while end < units.len() - 1 {
             let overloads;
             (overloads, offsets) = self.loads[units[end] as usize].serve(offsets);
-            change += overloads.sum() - std::mem::replace(&mut self.overloads[end], overloads.sum());
+            change +=
+                overloads.sum() - std::mem::replace(&mut self.overloads[end], overloads.sum());
             end += 1;
             let old = std::mem::replace(&mut self.cuts[end].offsets, offsets);
             if end >= changed.end && old.is_same(offsets) {

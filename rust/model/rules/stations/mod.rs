@@ -113,7 +113,8 @@ impl Stations {
         let of_station = |station: usize| {
             let mean = |power: i32| {
                 let units = problem.demand.iter().map(|&units| f64::from(units)).enumerate();
-                let terms = units.map(|(m, units)| units * (self.rise(station, m) as f64).powi(power));
+                let terms =
+                    units.map(|(m, units)| units * (self.rise(station, m) as f64).powi(power));
                 terms.sum::<f64>() / problem.units as f64
             };
             (mean(2) - mean(1).powi(2)).max(0.0).sqrt()

@@ -35,7 +35,8 @@ fn every_vector_follows_the_definition() {
     let mut random = Random::new(20);
     let problem = Problem::new(vec![20, 15, 15, 9, 1], 1.0, 1.0);
     for _ in 0..60 {
-        let (rule, mut units) = (random_stations(&mut random, &problem), shuffled(&mut random, &problem));
+        let (rule, mut units) =
+            (random_stations(&mut random, &problem), shuffled(&mut random, &problem));
         let penalty = |units: &[Model]| priced(&rule.weights, &rule.naive_amounts(&units[1..=60]));
         let mut trackers = vec![narrowest(&rule, &units)];
         trackers.push(Box::new(StationTracker::<Portable<u64, 4>>::new(&rule, &units)));
@@ -64,7 +65,8 @@ fn a_scan_is_exact_across_a_unit_that_lets_every_worker_catch_up() {
         let mut row = |most| Vec::from_iter((0..40).map(|_| random.below(most) as i64));
         let work = vec![row(16), row(16), row(16), row(1)];
         let lengths = row(10).iter().map(|more| 10 + more).collect();
-        let rule = Stations::new(Times { lengths, work, cycles: vec![10; 4] }, vec![2.0; 40], &problem);
+        let rule =
+            Stations::new(Times { lengths, work, cycles: vec![10; 4] }, vec![2.0; 40], &problem);
         let mut units = shuffled(&mut random, &problem);
         let idle = units.iter().position(|&model| model == 3).unwrap();
         units.swap(idle, 16);
@@ -84,7 +86,8 @@ fn a_scan_is_exact_across_a_unit_that_lets_every_worker_catch_up() {
 fn no_plan_has_less_overload_than_the_least() {
     let (mut random, mut reached) = (Random::new(22), 0);
     for _ in 0..500 {
-        let mut problem = Problem::new((0..3).map(|_| 1 + random.below(3) as u32).collect(), 1.0, 1.0);
+        let mut problem =
+            Problem::new((0..3).map(|_| 1 + random.below(3) as u32).collect(), 1.0, 1.0);
         problem.frozen = shuffled(&mut random, &problem)[1..1 + random.below(3)].to_vec();
         let rule = random_stations(&mut random, &problem);
         let mut least = vec![u64::MAX; rule.weights.len()];

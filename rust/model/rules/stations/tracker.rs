@@ -57,12 +57,18 @@ fn slack<V>(block: &Block<V>) -> f64 {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn delta<V: Vector>(tracker: &mut StationTracker<V>, units: &[Model], step: Move, cutoff: f64) -> f64 {
+fn delta<V: Vector>(
+    tracker: &mut StationTracker<V>,
+    units: &[Model],
+    step: Move,
+    cutoff: f64,
+) -> f64 {
     let (mut energy, mut steps) = (0.0, 0);
     for (index, block) in tracker.blocks.iter().enumerate() {
         let later = if index + 1 < tracker.blocks.len() { tracker.slack } else { 0.0 };
         let room = cutoff - energy + later;
-        let most = if matches!(step, Move::Reverse { .. }) { room / block.weight + 1.0 } else { 0.0 };
+        let most =
+            if matches!(step, Move::Reverse { .. }) { room / block.weight + 1.0 } else { 0.0 };
         energy += block.weight * block.delta(units, step, most as i64, &mut steps) as f64;
         steps += 6;
         if energy - later > cutoff {

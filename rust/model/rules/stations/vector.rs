@@ -90,9 +90,12 @@ mod avx2 {
                 }
 
                 lanewise!(
-                    plus |a, b| unsafe { $plus(a, b) },
-                    minus |a, b| unsafe { $minus(a, b) },
-                    min |a, b| unsafe { $min(a, b) }
+                    plus | a,
+                    b | unsafe { $plus(a, b) },
+                    minus | a,
+                    b | unsafe { $minus(a, b) },
+                    min | a,
+                    b | unsafe { $min(a, b) }
                 );
 
                 #[inline(always)]
@@ -129,5 +132,13 @@ mod avx2 {
     }
 
     native!(Bytes, u8, u8::MAX, _mm256_adds_epu8, _mm256_subs_epu8, _mm256_min_epu8, byte_sums);
-    native!(Words, u16, u16::MAX, _mm256_adds_epu16, _mm256_subs_epu16, _mm256_min_epu16, word_sums);
+    native!(
+        Words,
+        u16,
+        u16::MAX,
+        _mm256_adds_epu16,
+        _mm256_subs_epu16,
+        _mm256_min_epu16,
+        word_sums
+    );
 }
