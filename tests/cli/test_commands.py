@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import rdsa
+from rdsa.cli import COMMANDS
 
 PAINT = "examples/orders.csv --model body,colour --setup-by colour"
 
@@ -210,6 +211,13 @@ def test_a_pipe_in_and_an_ascii_terminal_out():
 
 def test_version(cli):
     assert cli("--version").out == f"rdsa {rdsa.__version__}\n"
+
+
+def test_no_help_shows_a_value_after_a_switch(cli):
+    for command in ("", *COMMANDS):
+        shown = cli(f"{command} --help").out
+        assert "--help" in shown
+        assert "<bool>" not in shown
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")

@@ -6,9 +6,10 @@ import gc
 import io
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from rdsa._core import VERSION
 from rdsa.cli.running import guarded, guarded_output
@@ -27,6 +28,23 @@ COMMANDS: list[str] = [
 ]
 
 
+class _PlainHelp:
+    """Lists --help without the "<bool>" that typer puts after a switch."""
+
+    def get_help_option(self, ctx: Any) -> Any:
+        option = super().get_help_option(ctx)  # type: ignore[misc]
+        option.metavar = " "
+        return option
+
+
+class _Command(_PlainHelp, TyperCommand):
+    pass
+
+
+class _Group(_PlainHelp, TyperGroup):
+    pass
+
+
 def _show_version(asked: bool) -> None:
     if asked:
         print(f"rdsa {VERSION}")
@@ -36,7 +54,13 @@ def _show_version(asked: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+        typer.Option(
+            "--version",
+            metavar=" ",
+            help="Show the version.",
+            callback=_show_version,
+            is_eager=True,
+        ),
     ] = False,
 ) -> None:
     """Sequence a mixed-model production line: level usage, few setups."""
@@ -51,6 +75,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     app = typer.Typer(
+        cls=_Group,
         callback=_root,
         add_completion=False,
         no_args_is_help=True,
@@ -59,6 +84,6 @@ def main(arguments: list[str] | None = None) -> None:
     )
     # Only the command that is asked for is loaded, which keeps the start quick.
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        app.command(name)(guarded(import_module(f"rdsa.cli.{name}").command))
+        app.command(name, cls=_Command)(guarded(import_module(f"rdsa.cli.{name}").command))
     with guarded_output():
         app(arguments, prog_name="rdsa")
