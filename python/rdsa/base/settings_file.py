@@ -38,7 +38,8 @@ def parse_settings(data: bytes, path: str, version: int) -> dict[str, Any]:
     try:
         values = tomllib.loads(re.sub(r"\r\n?", "\n", text).replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        hint = ". In a path, write / in the place of each \\" if "\\" in text else ""
+        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
     if "version" not in values:
         raise InputError(f"{path}: there is no version; begin the file with version = {version}")
     if type(found := values.pop("version")) is not int:

@@ -13,6 +13,7 @@ from rdsa.base.atomic import check_writable
 from rdsa.base.errors import InputError
 from rdsa.cli.options import Output
 from rdsa.cli.running import tell
+from rdsa.cli.saving import save_all
 from rdsa.planning.book.schedule import BookSchedule
 from rdsa.planning.schedule import Schedule
 from rdsa.report.json_text import to_json
@@ -35,7 +36,10 @@ def checked_outputs(
 
 def _is_same(path: Path, source: str) -> bool:
     with suppress(OSError, ValueError):
-        read = os.fstat(sys.stdin.fileno()) if source == "-" else split_sheet(source)[0].stat()
+        file = split_sheet(source)[0]
+        read = os.fstat(sys.stdin.fileno()) if source == "-" else file.stat()
+        if not read.st_ino:  # Some network drives give every file the number 0.
+            return path.resolve() == file.resolve()
         return os.path.samestat(path.stat(), read)
     return False
 
@@ -46,8 +50,7 @@ def deliver(
     """Write a plan and print it. A plan that `is_new` and goes to no file is piped out whole."""
     try:
         # The files come first, so that a closed pipe cannot cost the plan.
-        for path in paths:
-            write_schedule(schedule, path)
+        save_all(paths, lambda path: write_schedule(schedule, path))
     finally:
         whole = is_new and not paths and not sys.stdout.isatty()
         if output.as_json:

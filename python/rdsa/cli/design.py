@@ -3,7 +3,6 @@
 import functools
 import os
 import re
-import shlex
 import string
 import sys
 import warnings
@@ -14,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rdsa.base.errors import InputError
+from rdsa.base.system import command_line
 from rdsa.base.wording import counted
 from rdsa.cli.delivery import announce, checked_outputs, print_json
 from rdsa.cli.options import AsJson, option
@@ -159,4 +159,4 @@ def _analyze_command(file: str, sheet: "pl.DataFrame", factors: list[str], pairs
         words += ["--factors", csv_text([factors]).strip()]
     if pairs:
         words += ["--interactions", ",".join(pairs)]
-    return shlex.join(words)
+    return command_line(words)

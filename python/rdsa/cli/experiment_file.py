@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,6 +10,7 @@ from itertools import dropwhile, takewhile
 from typing import Any
 
 from rdsa.base.errors import InputError
+from rdsa.base.system import command_line
 from rdsa.tables.cells import listed, loose, notify, quoted, split_list
 from rdsa.tables.parsing.numbers import is_number
 from rdsa.tables.table import Table
@@ -159,7 +159,7 @@ def _set_aside(experiment: ExperimentFile, name: str, role: Role, parents: list[
     """Deal with a column that is no control factor, or ask if that cannot be done safely."""
     table, cells = experiment.table, experiment.columns[name]
     place = f"{table.source}: column {quoted(name)}"
-    without = f"--factors {shlex.quote(','.join(experiment.factors))}"
+    without = command_line(["--factors", ",".join(experiment.factors)])
     if role is Role.MEASUREMENT:
         raise InputError(
             f"{place} has {len(set(cells))} different values in {len(cells)} rows, so it cannot "

@@ -5,6 +5,7 @@ from typing import Annotated
 from rdsa.cli.delivery import announce, checked_outputs, live_line, print_json
 from rdsa.cli.inputs import input_files, required_demand
 from rdsa.cli.options import AsJson, Demand, DemandFile, Effort, flattened, option
+from rdsa.cli.saving import save_all
 from rdsa.planning.jobs import read_job
 from rdsa.planning.line import Line
 from rdsa.report.documents import frontier_document
@@ -40,12 +41,13 @@ def command(
             threads=effort.threads,
             progress=show and (lambda done, total: show(f"Step {done} of {total} (Ctrl-C stops)")),
         )
-    for path in paths:
-        write_frontier(frontier, path, job.source, job)
-    if as_json:
-        print_json(frontier_document(frontier, job))
-    else:
-        show_frontier(frontier, job.source, job.accounts)
+    try:
+        save_all(paths, lambda path: write_frontier(frontier, path, job.source, job))
+    finally:
+        if as_json:
+            print_json(frontier_document(frontier, job))
+        else:
+            show_frontier(frontier, job.source, job.accounts)
     announce(paths)
     if frontier.stop_reason == "interrupted":
         raise KeyboardInterrupt

@@ -16,6 +16,7 @@ from typing import ParamSpec
 import typer
 
 from rdsa.base.errors import InputError, NoPlanError, reworded
+from rdsa.base.system import is_closed_pipe
 from rdsa.base.wording import printable
 from rdsa.cli.options import flag_of
 from rdsa.tables.cells import Notice
@@ -24,7 +25,7 @@ BAD_INPUT = 2
 RULES_BROKEN = 3
 INTERRUPTED = 130
 
-_UNWRITABLE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF, errno.EPIPE)
+_UNWRITABLE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 P = ParamSpec("P")
 
@@ -49,11 +50,11 @@ def guarded_output() -> Iterator[None]:
         finally:
             sys.stdout.flush()
     except OSError as error:
-        if error.filename or error.errno not in _UNWRITABLE:
+        if error.filename or not (error.errno in _UNWRITABLE or is_closed_pipe(error)):
             raise
         # Python flushes once more as it ends, which must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if error.errno == errno.EPIPE:
+        if is_closed_pipe(error):
             sys.exit(1)  # The reader has seen enough, as in `rdsa solve ... | head`.
         with suppress(OSError):
             reason = "it is closed" if error.errno == errno.EBADF else error.strerror

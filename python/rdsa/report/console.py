@@ -22,7 +22,7 @@ ENDINGS = {
     "time_limit": "The time limit ended the search.",
     "interrupted": "The search was interrupted.",
 }
-_ASCII = str.maketrans({"×": "x", "–": "-"})
+_ASCII = {"×": "x", "–": "-"}
 
 
 def plain(text: object, style: str = "") -> Text:
@@ -33,8 +33,9 @@ def plain(text: object, style: str = "") -> Text:
 def print_lines(console: Console, lines: Iterable[Text]) -> None:
     """Print lines, in ASCII if the terminal has no more."""
     page = Text("\n").join(lines)
-    if not "×–".encode(sys.stdout.encoding or "ascii", "ignore")[1:]:
-        page.plain = page.plain.translate(_ASCII)
+    for sign, stand_in in _ASCII.items():
+        if not sign.encode(sys.stdout.encoding or "ascii", "ignore"):
+            page.plain = page.plain.replace(sign, stand_in)
     # In a pipe a sentence stays on one line, so that it can be searched for.
     console.print(page, soft_wrap=not console.is_terminal)
 

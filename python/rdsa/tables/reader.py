@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes
+from rdsa.base.system import why_refused
 from rdsa.tables.cells import cell_of, loose, quoted
 from rdsa.tables.formats import delimited, ruled
 from rdsa.tables.formats.decoding import decode
@@ -251,7 +252,7 @@ def load(source: str | os.PathLike[str] | Loaded) -> Loaded:
     except FileNotFoundError:
         raise InputError(f"there is no file {name}") from None
     except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+        raise InputError(f"cannot read {name}: {why_refused(error, path)}") from None
     return _within_limit(Loaded(name, data, sheet))
 
 
