@@ -129,31 +129,37 @@ mod portable {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::random::Random;
+    use std::array::from_fn;
 
+    use super::*;
+
+    /// Every operation's result, lane by lane.
+    macro_rules! results {
+        ($vector:ty, $a:expr, $b:expr) => {{
+            let (x, y) = (<$vector>::new($a), <$vector>::new($b));
+            let lanes = |vector: $vector| -> [i64; LANES] {
+                from_fn(|k| vector.shuffle(x.filled(k as u8)).half_sums()[0] / 8)
+            };
+            assert_eq!(lanes(x), $a.map(i64::from));
+            let bits = [x.and(y), x.or(y), x.unless(y), x.equals(y), x.filled($b[0])];
+            let sums = [x.wrapping_add(y), x.saturating_add(y), x.saturating_sub(y)];
+            let others = [x.max(y), x.shuffle(y)];
+            (bits.map(lanes), sums.map(lanes), others.map(lanes), x.half_sums(), x.is_same(y))
+        }};
+    }
+
+    /// Other processors search with the portable vector. Since it gives the same in every case,
+    /// the tests of the spacing rules hold for them too.
     #[test]
-    fn the_portable_vector_agrees_with_the_native_one() {
-        let mut random = Random::new(12);
+    fn the_portable_vector_agrees_with_the_native_one_on_every_pair_of_bytes() {
         assert!(portable::Vector::is_available());
-        for _ in 0..1000 {
-            let mut byte = |_| [0, 255, random.below(16), random.below(256)][random.below(4)] as u8;
-            let [a, b]: [[u8; LANES]; 2] = [0, 1].map(|_| std::array::from_fn(&mut byte));
-            macro_rules! results {
-                ($vector:ty) => {{
-                    let (x, y) = (<$vector>::new(a), <$vector>::new(b));
-                    let (sum, rest) = (x.wrapping_add(y), x.saturating_sub(y));
-                    let all = [x.and(y), x.or(y), x.unless(y), sum, rest, x.max(y), x.equals(y)];
-                    let others = [x.shuffle(y), x.filled(b[0]), x.saturating_add(y)];
-                    (
-                        all.map(|v| v.half_sums()),
-                        others.map(|v| v.half_sums()),
-                        x.is_same(y),
-                        x.is_same(x),
-                    )
-                }};
+        for first in (0..256).step_by(LANES) {
+            let a: [u8; LANES] = from_fn(|k| (first + k) as u8);
+            let shifted = (0..=255).map(|shift| a.map(|byte| byte.wrapping_add(shift)));
+            let one_lane_off = (0..LANES).map(|off| from_fn(|k| a[k] ^ u8::from(k == off)));
+            for b in shifted.chain(one_lane_off) {
+                assert_eq!(results!(Vector, a, b), results!(portable::Vector, a, b), "{a:?} {b:?}");
             }
-            assert_eq!(results!(Vector), results!(portable::Vector));
         }
     }
 }
