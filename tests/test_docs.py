@@ -7,6 +7,7 @@ each line shown under it must be in its output, with ``...`` standing for anythi
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -19,13 +20,13 @@ BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def run_session(block):
+    shell = shutil.which("sh") or pytest.skip("needs sh, which on Windows comes with Git")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for entry in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
         command, *shown = entry.splitlines()
         done = subprocess.run(
-            command,
-            shell=True,
-            env={**os.environ, "PATH": path, "COLUMNS": "100"},
+            [shell, "-c", command],
+            env={**os.environ, "PATH": path, "COLUMNS": "100", "PYTHONIOENCODING": "utf-8"},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -34,7 +35,7 @@ def run_session(block):
         status = re.search(r"# exit (\d+)$", command)
         assert done.returncode == (int(status[1]) if status else 0), f"{command}\n{done.stdout}"
         for line in shown:
-            assert is_shown(line, done.stdout), f"{line}\n{done.stdout}"
+            assert is_shown(line, done.stdout.replace(os.sep, "/")), f"{line}\n{done.stdout}"
 
 
 def is_shown(line, output):

@@ -178,7 +178,7 @@ def test_frontier(cli, rows_of):
     points = [(plan.setups, plan.usage) for plan in rdsa.frontier({"A": 4, "B": 3, "C": 1})]
     assert [(int(row["setups"]), float(row["usage"])) for row in rows_of("f.csv")] == points
     assert Path("f.png").read_bytes().startswith(b"\x89PNG")
-    assert "<svg" in Path("f.svg").read_text()
+    assert "<svg" in Path("f.svg").read_text("utf-8")
     second = cli("evaluate f.json#2 --json").json
     assert (second["setups"], second["usage"]) == points[1]
     assert "f.json#1" in cli("evaluate f.json", status=2).err
@@ -255,7 +255,7 @@ def test_ctrl_c_prints_and_writes_the_best_plan(rows_of):
 )
 def test_a_renault_day(cli, reference_data, folder, before, day, cars, limit):
     file = reference_data / "renault" / folder / "vehicles.txt"
-    given = [line.split(";") for line in file.read_text().splitlines()]
+    given = [line.split(";") for line in file.read_text("utf-8").splitlines()]
     rules = (
         f"--where 'Date={day}' --previous-where 'Date={before}' --max-run {limit} "
         "--setup-by 'Paint Color' --level '*PRC*' --setup-weight 15 --time-limit 1 --json"

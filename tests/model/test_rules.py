@@ -65,7 +65,7 @@ def test_a_rule_reaches_the_score_the_files_and_the_fingerprint(keyword, problem
             assert rules.RULES[broken.rule].lifted(problem)
     assert matters
     rdsa.files.write_plan(score, tmp_path / "plan.json")
-    assert f'"{keyword}":' in (tmp_path / "plan.json").read_text().partition('"problem"')[2]
+    assert f'"{keyword}":' in (tmp_path / "plan.json").read_text("utf-8").partition('"problem"')[2]
 
 
 def test_lifting_every_rule_leaves_nothing_to_break(problems):

@@ -110,7 +110,7 @@ def test_json_holds_the_rules_and_what_they_cost():
     rule = Spacing("s", ["A"], 1, 2, weight=3)
     problem = Problem([2, 1], spacing=[rule], due={"B": [1]}, late_weight=2)
     rdsa.files.write_plan(problem.evaluate("AAB"), "plan.json")
-    with open("plan.json") as file:
+    with open("plan.json", encoding="utf-8") as file:
         plan = json.load(file)
     assert (plan["spacing"], plan["lateness"]) == ({"s": 1}, 2)
     assert [(place["name"], place["position"]) for place in plan["excess"]] == [("s", 2)]

@@ -142,7 +142,7 @@ def test_the_files_of_changeovers_by_attribute_are_saved_too(cli, save):
     by = "--changeover-by colour=colour.csv --changeover-by pack=20min"
     assert "colour.csv" in cli(f"solve table.csv {by} -o colour.csv", status=2).err
     cli(f"solve table.csv {by} --save-line plant/line.toml")
-    assert 'colour = "../colour.csv"' in Path("plant/line.toml").read_text()
+    assert 'colour = "../colour.csv"' in Path("plant/line.toml").read_text("utf-8")
     assert cli("solve table.csv --line plant/line.toml --json").json["changeover_minutes"] == 25
     line = Line(changeover_by={"colour": Loaded("colour.csv", Path("colour.csv").read_bytes())})
     write_line(line, "line.toml")

@@ -224,9 +224,9 @@ def test_numbers_and_times_that_only_their_file_explains_are_read_back(cli, save
 
 def test_an_edited_plan_is_timed_anew_and_its_broken_rules_are_listed(cli, week):
     cli(f"schedule {week} {PLANT} -o plan.csv")
-    Path("plan.csv").write_text(Path("plan.csv").read_text().replace("B,1,O2", "A,9,O2"))
+    Path("plan.csv").write_text(Path("plan.csv").read_text("utf-8").replace("B,1,O2", "A,9,O2"))
     assert "line A cannot make O2" in cli(f"evaluate plan.csv {PLANT}", status=3).out
-    Path("plan.csv").write_text(Path("plan.csv").read_text().replace("A,9,O2", "Z,9,O2"))
+    Path("plan.csv").write_text(Path("plan.csv").read_text("utf-8").replace("A,9,O2", "Z,9,O2"))
     assert "'Z', in the plan, is not one of" in cli(f"evaluate plan.csv {PLANT}", status=2).err
 
 

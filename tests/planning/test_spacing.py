@@ -170,13 +170,13 @@ def test_a_schedule_serves_as_the_plan_before_and_as_the_frozen_one():
 
 def test_renaults_files_as_they_are_give_the_official_marks(cli, reference_data):
     folder = reference_data / "roadef2005"
-    days = json.loads((folder / "marks.json").read_text())["days"]
+    days = json.loads((folder / "marks.json").read_text("utf-8"))["days"]
     official = {name: day["given"] for name, day in days.items() if day.get("given_is_official")}
     marks = {}
     for name in official:
         day = folder / name
-        before = (day / "vehicles.txt").read_text().splitlines()[1].split(";")[0]
-        limit = (day / "paint_batch_limit.txt").read_text().split()[1].strip(";")
+        before = (day / "vehicles.txt").read_text("utf-8").splitlines()[1].split(";")[0]
+        limit = (day / "paint_batch_limit.txt").read_text("utf-8").split()[1].strip(";")
         marks[name] = cli(
             f"evaluate --setup-by 'Paint Color' --max-run {limit} --no-carry-run --json",
             *(

@@ -41,11 +41,13 @@ def release(request):
 
 
 def interface(prefix):
-    return [e for e in Path("interface.txt").read_text().splitlines() if e.startswith(prefix)]
+    return [
+        e for e in Path("interface.txt").read_text("utf-8").splitlines() if e.startswith(prefix)
+    ]
 
 
 def stored(name):
-    return json.loads(Path(name).read_text())
+    return json.loads(Path(name).read_text("utf-8"))
 
 
 def is_there(entry):
@@ -94,7 +96,7 @@ def test_a_stored_frontier_opens_whole(release, cli):
 
 
 def test_a_stored_annealer_opens_whole(release):
-    assert rdsa.Annealer.load("annealer.toml").to_toml() == Path("annealer.toml").read_text()
+    assert rdsa.Annealer.load("annealer.toml").to_toml() == Path("annealer.toml").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -114,7 +116,7 @@ def test_a_stored_journal_resumes_without_making_its_runs_again(version, command
     cli(command)
     name = command.split()[-1]
     before, after = (
-        (folder / name).read_text().splitlines() for folder in (HERE / version, Path())
+        (folder / name).read_text("utf-8").splitlines() for folder in (HERE / version, Path())
     )
     keys = [tuple(json.loads(line)[:3]) for line in after[1:]]
     assert after[: len(before)] == before

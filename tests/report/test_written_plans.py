@@ -56,8 +56,8 @@ def test_no_name_becomes_a_formula(rows_of):
 def test_a_plain_plan_has_just_position_and_model(cli):
     plan = cli("solve examples/demand.csv --json -o plan.csv -o plan.json").json
     lines = [f"{position},{model}" for position, model in enumerate(plan["sequence"], 1)]
-    assert Path("plan.csv").read_text().splitlines() == ["position,model", *lines]
-    assert json.loads(Path("plan.json").read_text()) == plan
+    assert Path("plan.csv").read_text("utf-8").splitlines() == ["position,model", *lines]
+    assert json.loads(Path("plan.json").read_text("utf-8")) == plan
     assert (plan["format"], plan["version"]) == ("rdsa-plan", 1)
 
 
@@ -134,7 +134,7 @@ def test_dates_and_numbers_of_a_workbook_keep_their_types(save):
 )
 def test_clock_times(cli, options, expected):
     cli(f"solve --demand A=2,B=1 {options} -o plan.csv")
-    assert [row[2:] for row in csv.reader(Path("plan.csv").read_text().splitlines())][
+    assert [row[2:] for row in csv.reader(Path("plan.csv").read_text("utf-8").splitlines())][
         1:
     ] == expected
 
@@ -178,5 +178,5 @@ def test_a_failed_write_leaves_the_old_file(save):
 
     with pytest.raises(rdsa.InputError, match=r"cannot write table\.csv: No space"):
         fail()
-    assert Path("table.csv").read_text() == "old"
+    assert Path("table.csv").read_text("utf-8") == "old"
     assert sorted(path.name for path in Path().iterdir()) == ["examples", "table.csv"]

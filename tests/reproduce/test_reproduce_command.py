@@ -60,9 +60,9 @@ def test_it_opens_with_one_screen_and_every_heading_differs(sections, written):
 
 
 def test_released_files_keep_their_names_and_columns(written):
-    for line in Path(__file__).with_name("released-columns.txt").read_text().splitlines():
+    for line in Path(__file__).with_name("released-columns.txt").read_text("utf-8").splitlines():
         name, header = line.split(":")
-        assert (written[1] / name).read_text().split("\n")[0] == header
+        assert (written[1] / name).read_text("utf-8").split("\n")[0] == header
 
 
 @pytest.mark.usefixtures("quick")
@@ -215,4 +215,4 @@ def test_bad_options_are_refused_before_any_run(arguments, message, tmp_path, cl
     assert not out
     assert err.startswith("Error: ")
     assert message in err
-    assert (tmp_path / "taken").read_text() == "kept"
+    assert (tmp_path / "taken").read_text("utf-8") == "kept"

@@ -12,7 +12,7 @@ import naive
 import rdsa
 from naive import random_problem
 
-PLANTS = json.loads((Path(__file__).parents[2] / "benchmarks/instances.json").read_text())
+PLANTS = json.loads((Path(__file__).parents[2] / "benchmarks/instances.json").read_text("utf-8"))
 DAY = [302, 217, 143, 128, 88, 79, 75, 63, 54, 37, 34, 21, 19]
 
 

@@ -137,7 +137,7 @@ def test_durations_and_numbers_that_are_no_dates_are_written_back(cli):
     cli("solve duration.xlsx -o plan.xlsx -o plan.csv")
     _, first, _ = openpyxl.load_workbook("plan.xlsx")["Sequence"].values
     assert first[-2:] == (datetime.timedelta(hours=30), 20250301)
-    assert "30:00:00,20250301" in Path("plan.csv").read_text()
+    assert "30:00:00,20250301" in Path("plan.csv").read_text("utf-8")
 
 
 @pytest.mark.parametrize("change", [bytes, prefixed, without_places])

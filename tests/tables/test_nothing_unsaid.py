@@ -116,7 +116,7 @@ def test_no_region_finds_a_formula_in_a_csv_and_the_text_comes_back():
     texts = [text.strip() for text in texts]
     write_csv("out.csv", [["n", "note"], *enumerate(texts)])
     for delimiter in ",;\t":
-        with open("out.csv", newline="") as file:
+        with open("out.csv", encoding="utf-8-sig", newline="") as file:
             cells = [cell for row in csv.reader(file, delimiter=delimiter) for cell in row]
         assert [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))] == []
     texts = [text for text in texts if "\n" not in text]

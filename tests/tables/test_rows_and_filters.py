@@ -218,7 +218,11 @@ def test_every_output_begins_with_what_was_read(cli, save):
     save("from,to,cost\nWhite,Red,1\nRed,White,4\n", "costs.csv")
     summary = cli("solve table.csv --changeovers costs.csv -o p.json -o p.html -o p.xlsx").out
     cells = [str(x) for row in openpyxl.load_workbook("p.xlsx")["Summary"].values for x in row]
-    outputs = [Path("p.json").read_text(), Path("p.html").read_text(), " ".join(cells)]
+    outputs = [
+        Path("p.json").read_text("utf-8"),
+        Path("p.html").read_text("utf-8"),
+        " ".join(cells),
+    ]
     for text in [summary, *outputs]:
         assert text.index("a total") < text.index("White to Red costs 1") < text.rindex("etup")
     for text in outputs:

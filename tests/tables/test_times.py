@@ -1,5 +1,6 @@
 """Known moments, written in many ways, are read back or asked about."""
 
+import re
 from collections import Counter
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from random import Random
@@ -34,7 +35,8 @@ def written(moment, pattern):
     hour = moment.hour
     half = "오후" if hour > 11 else "오전"
     fields = {"d": moment.day, "m": moment.month, "h": hour, "i": hour % 12 or 12, "k": half}
-    return moment.strftime(pattern.format(**fields))
+    # On Windows, strftime refuses letters that the code page lacks.
+    return re.sub("%.", lambda code: moment.strftime(code[0]), pattern.format(**fields))
 
 
 def table_of(*columns, names=("due", "at")):

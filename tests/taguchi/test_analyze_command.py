@@ -40,7 +40,9 @@ def test_the_published_l9_from_its_file(analyze, reference_data):
 
 def test_saved_forms_give_the_same_result(analyze, tmp_path):
     expected = analyze(EXAMPLE, *SHIFTS, "--json")
-    german = EXAMPLE.read_text().replace(",", ";").replace(".", ",").replace(";3;", ";3,0;", 1)
+    german = (
+        EXAMPLE.read_text("utf-8").replace(",", ";").replace(".", ",").replace(";3;", ";3,0;", 1)
+    )
     (tmp_path / "german.csv").write_text("Changeover trial\n\n" + german, encoding="utf-16")
     with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
         pl.read_csv(EXAMPLE).write_excel(book)
@@ -91,5 +93,5 @@ def test_the_plot_shows_the_level_means():
 )
 def test_faults_get_a_message(analyze, tmp_path, old, new, options, message):
     file = tmp_path / "experiment.csv"
-    file.write_text(EXAMPLE.read_text().replace(old, new))
+    file.write_text(EXAMPLE.read_text("utf-8").replace(old, new))
     assert message in analyze(file, *options, status=2)

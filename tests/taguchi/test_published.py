@@ -11,7 +11,7 @@ from rdsa import taguchi
     [("SiRstv", 1e-11), ("SmLs01", 1e-13), ("AtmWtAg", 1e-9), ("SmLs04", 1e-9), ("SmLs07", 2e-4)],
 )
 def test_nist_certified_anova(reference_data, name, tolerance):
-    lines = (reference_data / "nist-anova" / f"{name}.dat").read_text().splitlines()
+    lines = (reference_data / "nist-anova" / f"{name}.dat").read_text("utf-8").splitlines()
     between, within = (
         [float(word) for word in line.split()[2:]]
         for line in lines[:60]

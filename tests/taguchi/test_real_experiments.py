@@ -20,7 +20,7 @@ def cases(scratch):
 
 
 def text(name):
-    return Path(name).read_text()
+    return Path(name).read_text("utf-8")
 
 
 def column(table, name, key="source"):

@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -31,6 +31,12 @@ sys.meta_path.insert(0, Hide)
 """
 
 
+def family(process):
+    """A process, after its children. On Windows, an environment's Python starts the real one."""
+    parent = psutil.Process(process.pid)
+    return [*parent.children(recursive=True), parent]
+
+
 @contextmanager
 def started(kind, *more, prelude=""):
     (documented,) = re.findall(rf"^dask {kind} (?:tcp://\S+ )?(.*) &$", PAGE, re.MULTILINE)
@@ -41,7 +47,9 @@ def started(kind, *more, prelude=""):
         try:
             yield process
         finally:
-            process.kill()
+            with suppress(psutil.NoSuchProcess):
+                for member in family(process):
+                    member.kill()
 
 
 def wait_until(condition):
@@ -52,7 +60,7 @@ def wait_until(condition):
 
 
 def assert_only_on_loopback(process):
-    sockets = psutil.Process(process.pid).net_connections()
+    sockets = [each for member in family(process) for each in member.net_connections()]
     assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
 
@@ -62,8 +70,8 @@ def scheduler(tmp_path_factory):
     file = tmp_path_factory.mktemp("dask") / "scheduler.json"
     options = ("--port", "0", "--scheduler-file", file)
     with started("scheduler", *options, prelude=WITHOUT_RDSA) as process:
-        wait_until(lambda: file.exists() and file.read_text().strip().endswith("}"))
-        address = json.loads(file.read_text())["address"]
+        wait_until(lambda: file.exists() and file.read_text("utf-8").strip().endswith("}"))
+        address = json.loads(file.read_text("utf-8"))["address"]
         with distributed.Client(address, set_as_default=False) as client:
             assert_only_on_loopback(process)
             yield client
@@ -116,7 +124,7 @@ def test_a_study_survives_a_lost_worker_but_not_a_different_one_or_none(client, 
         client.run(exec, change.format(34), {})
         refusal = cli(command, "--journal", "study.jsonl", status=2).err
         assert re.search(f"worker {address} .* has a different annealer", refusal)
-        assert len(Path("study.jsonl").read_text().splitlines()) == 1
+        assert len(Path("study.jsonl").read_text("utf-8").splitlines()) == 1
 
         client.run(exec, change.format(33), {})
         with (

@@ -38,8 +38,8 @@ def test_files_and_options_make_the_same_study_as_python(run):
 def test_the_saved_annealer_loads_and_comes_with_its_evidence(run):
     text = run("tune monday.csv =tuesday.csv -o mine.toml")
     folder = Path("mine-evidence")
-    study = json.loads((folder / "study.json").read_text())
-    assert (folder / "report.txt").read_text() == text
+    study = json.loads((folder / "study.json").read_text("utf-8"))
+    assert (folder / "report.txt").read_text("utf-8") == text
     assert text.strip().endswith(study["confirmation"]["verdict"])
     assert rdsa.Annealer.load("mine.toml").code == study["best"]["code"]
     runs = pl.read_csv(folder / "runs.csv")

@@ -57,7 +57,7 @@ def test_a_process_with_another_annealer_is_refused():
         pytest.raises(rdsa.InputError, match=r"different annealer: 1 of 9 seeded test runs"),
     ):
         tune(executor=pool, journal="study.jsonl")
-    assert len(Path("study.jsonl").read_text().splitlines()) == 1
+    assert len(Path("study.jsonl").read_text("utf-8").splitlines()) == 1
 
 
 def test_another_version_of_the_behaviour_is_refused():
