@@ -1,7 +1,6 @@
 """Measure rdsa beside its peers, and rewrite the tables and the plot of docs/benchmarks.md."""
 
 import argparse
-import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +11,7 @@ from benchmarks import (
     changeovers,
     day,
     machine,
+    mixed,
     proofs,
     quality,
     real_lines,
@@ -39,6 +39,9 @@ PARTS: dict[str, Callable[[Setting], str]] = {
     "limits": size.limits,
     "changeovers": changeovers.measure,
     "forbidden": changeovers.forbidden,
+    "mixed": mixed.measure,
+    "mixed-cpsat": mixed.against_cpsat,
+    "slack": mixed.slack,
     "tours": tours.measure,
     "circuit": tours.against_cpsat,
     "lines": real_lines.measure,
@@ -89,7 +92,7 @@ def main() -> None:
     began = perf_counter()
     for name in options.only or PARTS:
         print(f"\n## {name}\n", flush=True)
-        if name in NEED_REFERENCE_DATA and not os.environ.get(reference.VARIABLE):
+        if name in NEED_REFERENCE_DATA and not reference.is_there():
             print(f"Left as it is: {reference.VARIABLE} is not set.")
             continue
         started = perf_counter()

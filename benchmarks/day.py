@@ -72,7 +72,8 @@ def measure(setting: Setting) -> str:
     curves = {"rdsa.solve": list(ours.values()), "RD-SA, in rdsa": [paper], **peers}
     draw(curves, bound, problem, setting.images / "gap-against-time.png")
     shown = [(f"rdsa.solve, limit {SHORT} s", ours[SHORT])]
-    shown += [(name, line[-1]) for name, line in curves.items()]
+    shown.append((f"rdsa.solve, limit {max(ours)} s", ours[max(ours)]))
+    shown += [(name, line[-1]) for name, line in list(curves.items())[1:]]
     rows = [
         (name, duration(seconds), f"{energy:,.1f}", percent(1 - bound / energy, 2))
         for name, (seconds, energy) in shown

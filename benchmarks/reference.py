@@ -15,6 +15,11 @@ PRIORITY_WEIGHTS = (1_000_000, 1_000, 1)
 LEVELLED_SETUP_WEIGHT = 15
 
 
+def is_there() -> bool:
+    """Whether the reference data has been given."""
+    return bool(os.environ.get(VARIABLE))
+
+
 def folder(name: str) -> Path:
     """One collection's folder in the reference data."""
     return Path(os.environ[VARIABLE], name)
@@ -74,18 +79,22 @@ class Day:
         parts = {car: dict(zip(self.options, map(int, car[1:]), strict=True)) for car in self.cars}
         return self.painted(setup_weight=LEVELLED_SETUP_WEIGHT, parts=parts)
 
-    def official(self) -> rdsa.Problem:
-        """The problem whose energy is the challenge's mark."""
+    def official(self, is_ranked: bool = False) -> rdsa.Problem:
+        """The problem whose energy is the challenge's mark, with its aims ranked or not."""
         aims = [row[1][:3] for row in _rows(self.path / "optimization_objectives.txt")[1:]]
         weights = dict(zip(aims, PRIORITY_WEIGHTS, strict=False))
         rules = []
+        ranked: dict[str, list[str]] = {aim: [] for aim in aims}
         for ratio, is_high, option in _rows(self.path / "ratios.txt")[1:]:
             column, (at_most, in_any) = 1 + self.options.index(option), map(int, ratio.split("/"))
-            if weight := weights.get("hig" if is_high == "1" else "low"):
+            if weight := weights.get(aim := "hig" if is_high == "1" else "low"):
+                ranked[aim].append(option)
                 models = [car for car in dict.fromkeys(self.cars) if car[column] == "1"]
                 previous = [car[column] == "1" for car in self.before]
                 rules.append(rdsa.Spacing(option, models, at_most, in_any, weight, previous))
+        names = {"hig": "high", "low": "low", "pai": "setups"}
         return self.painted(
+            priorities={names[aim]: own for aim, own in ranked.items()} if is_ranked else None,
             setup_weight=weights["pai"],
             usage_weight=0,
             spacing=rules,

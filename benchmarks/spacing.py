@@ -23,11 +23,16 @@ def roadef(setting: Setting) -> str:
     """The challenge's marks, against the plant's own order and a plain annealer's."""
     limit, rows, above = longer_limit(setting), [], []
     days = list(zip(reference.roadef("reached"), reference.roadef("given"), strict=True))
-    for (name, problem, reached), given in days[:: 8 if setting.quick else 1]:
-        marks = rdsa.solve(problem).energy, rdsa.solve(problem, time_limit=limit).energy
+    proven = 0
+    for (name, _, reached), given in days[:: 8 if setting.quick else 1]:
+        problem = reference.Day(reference.folder("roadef2005") / name).official(is_ranked=True)
+        plan = rdsa.solve(problem)
+        marks, first = (plan.energy, rdsa.solve(problem, time_limit=limit).energy), plan.aims[0]
+        proven += first.optimal
+        bound = "proven" if first.optimal else f"at least {first.lower_bound:g}"
         above.append([mark / reached - 1 for mark in marks])
         figures = (problem.units, given.reference, reached, *marks)
-        rows.append((name, *(f"{figure:,.0f}" for figure in figures)))
+        rows.append((name, *(f"{figure:,.0f}" for figure in figures), f"{first.value:g}, {bound}"))
     columns = list(zip(*above, strict=True))
     rows.append(
         (
@@ -36,10 +41,11 @@ def roadef(setting: Setting) -> str:
             "",
             "",
             *(str(sum(x <= 0 for x in column)) for column in columns),
+            f"{proven} proven",
         )
     )
     rows.append(
-        ("**mean above it**", "", "", "", *(percent(mean(column), 2) for column in columns))
+        ("**mean above it**", "", "", "", *(percent(mean(column), 2) for column in columns), "")
     )
     header = (
         "day",
@@ -48,6 +54,7 @@ def roadef(setting: Setting) -> str:
         "plain annealer",
         "default effort",
         f"{limit:g} s",
+        "first aim, default effort",
     )
     return table(header, rows)
 

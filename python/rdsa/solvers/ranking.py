@@ -22,6 +22,8 @@ from rdsa.model.rules.priorities import WEIGHTS
 
 # The part of the effort for each stage but the last, and for the bound on an aim by itself.
 _STAGE_EFFORT, _BOUND_EFFORT = 0.1, 0.02
+# The part of the last stage that begins afresh where that is better, as it is from this many units.
+_FRESH_EFFORT, _LONG = 0.85, 3000
 # A step of an aim weighs this many of the next aim's at least, so that they are annealed in turn.
 _LEAST_RATIO = 1000
 _GREATEST_WEIGHT = 1e18
@@ -64,11 +66,15 @@ def solve_ranked(
     for start in starts:
         search.offer(start, is_checked=False)
     for rank in range(1, len(aims)):
-        search.alone[rank] = search.solve({rank: 1.0}, _BOUND_EFFORT, starts)[0]
+        search.alone[rank] = search.solve({rank: 1.0}, _BOUND_EFFORT, search.onward(starts))[0]
     stages, reason = [], "effort"
     for rank in range(len(aims)):
-        weights = search.weights(rank)
-        least, reason = search.solve(weights, 1.0 if rank == last else _STAGE_EFFORT, starts)
+        weights, least, effort = search.weights(rank), 0.0, 1.0 if rank == last else _STAGE_EFFORT
+        if rank == last and rank and _is_slow_to_take_shape(problem):
+            least = search.solve(weights, _FRESH_EFFORT, starts)[0]
+            effort -= _FRESH_EFFORT
+        bound, reason = search.solve(weights, effort, search.onward(starts), rank == last)
+        least = max(least, bound)
         stages.append((weights, least))
         if reason in ("infeasible", "interrupted"):
             break
@@ -79,6 +85,11 @@ def solve_ranked(
         return search.numbered, search.best.energy, "optimal", found
     reason = reason if reason != "optimal" else "effort" if time_limit is None else "time_limit"
     return search.numbered, search.energy_bound([aim.lower_bound for aim in found]), reason, found
+
+
+def _is_slow_to_take_shape(problem: Problem) -> bool:
+    """Whether the earlier stages scramble the lower aims beyond a quick repair."""
+    return bool(problem.usage_weight) or problem.stay_within is not None or problem.units >= _LONG
 
 
 def ranks(score: Score) -> tuple[float, ...]:
@@ -117,6 +128,10 @@ class _RankedSearch:
             self.best, self.numbered = score, numbered
         return is_better
 
+    def onward(self, starts: list[list[int]]) -> list[list[int]]:
+        """Return the best plan so far to start from, or else the ``starts``."""
+        return [self.numbered] if self.numbered else starts
+
     def weights(self, last: int) -> dict[int, float]:
         """Weigh the aims down to the rank ``last``."""
         weights, below = {last: 1.0}, 0.0
@@ -129,7 +144,11 @@ class _RankedSearch:
         return weights
 
     def solve(
-        self, weights: Mapping[int, float], effort: float, starts: list[list[int]]
+        self,
+        weights: Mapping[int, float],
+        effort: float,
+        starts: list[list[int]],
+        is_last: bool = False,
     ) -> tuple[float, str]:
         """Search with these weights. Returns a bound on their sum, and why the search stopped."""
         if self.is_interrupted:
@@ -143,8 +162,8 @@ class _RankedSearch:
         terms = {t: w * f for rank, w in weights.items() for t, f in self.aims[rank].terms.items()}
         core, seconds = _weighted(self.problem, terms)._encoding.core, None
         if self.time_limit is not None:
-            seconds = effort * max(0.0, self.time_limit - (perf_counter() - self.started))
-        starts = [self.numbered] if self.numbered else starts
+            left = max(0.0, self.time_limit - (perf_counter() - self.started))
+            seconds = left if is_last else effort * left
         numbered, least, reason, _ = _core.solve(core, effort, seconds, *self.setting, starts, show)
         self.is_interrupted = reason == "interrupted"
         if numbered is not None:

@@ -58,7 +58,9 @@ pub struct Epoch<'a> {
 
 impl Worker {
     pub fn new(problem: &Problem, focus: &Focus, plan: &[Model], random: Random) -> Self {
-        let longest = MAX_REACH.min(problem.units - problem.frozen.len());
+        let free = problem.units - problem.frozen.len();
+        let widest = problem.timing().map_or(free, |timing| timing.usual_width(free));
+        let longest = MAX_REACH.min(free).min(widest);
         let reaches =
             (1..).map(|power| 3usize.pow(power)).take_while(|&reach| reach <= 3 * longest);
         let mut aims = vec![(Aim::Anywhere, 1.0)];

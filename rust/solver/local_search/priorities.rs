@@ -214,11 +214,12 @@ impl Priorities {
         };
         let (before, mut found) = (so_far.energy_of(plan), plan.to_vec());
 
-        // Left out, setups and usage would be scrambled, which takes long to undo. So they guide
+        // Left out, setups and usage would be scrambled, which takes long to undo, above all within time windows. So they guide
         // the first try. If they weigh enough to outvote this priority, that is the only try.
         let guides = |&base_rank: &usize| {
             base_rank > rank
                 && (problem.usage_weight > 0.0
+                    || problem.timing().is_some()
                     || (base_rank == rank + 1 && problem.units >= LEAST_GUIDED_UNITS))
         };
         if let Some(base_rank) = base_rank.filter(guides) {

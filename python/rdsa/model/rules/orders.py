@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from rdsa.base import checks
@@ -38,13 +39,8 @@ class OrderList(Rule):
     default = ()
 
     def check(self, given: Any, problem: Problem) -> tuple[Order, ...]:
-        orders = tuple(given) if isinstance(given, Iterable) else (given,)
-        if not all(isinstance(order, Order) for order in orders):
-            raise InputError(f"orders must be a list of rdsa.Order, not {given!r:.60}")
-        checked = {
-            order: _checked(order, problem) for order in dict.fromkeys(map(_hashable, orders))
-        }
-        orders, units = tuple(checked[_hashable(order)] for order in orders), Counter[object]()
+        is_checked = isinstance(given, _Checked) and given.pace == problem.pace
+        orders, units = given if is_checked else _all_checked(given, problem), Counter[object]()
         for order in orders:
             units[order.model] += order.units
         for model in {**problem.demand, **units} if orders else ():
@@ -73,6 +69,21 @@ class OrderList(Rule):
 
     def to_json(self, problem: Problem) -> None:
         return None
+
+
+class _Checked(tuple[Order, ...]):
+    """Orders that need no second check when a problem with the same pace is made from them."""
+
+    pace: Pace | None
+
+
+def _all_checked(given: Any, problem: Problem) -> _Checked:
+    orders = tuple(given) if isinstance(given, Iterable) else (given,)
+    if not all(isinstance(order, Order) for order in orders):
+        raise InputError(f"orders must be a list of rdsa.Order, not {given!r:.60}")
+    checked = _Checked(map(cache(lambda order: _checked(order, problem)), map(_hashable, orders)))
+    checked.pace = problem.pace
+    return checked
 
 
 def _for_core(window: Window) -> tuple[int, ...]:

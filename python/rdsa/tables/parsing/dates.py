@@ -53,6 +53,7 @@ _CLOCK = re.compile(
     (?P<utc>z|utc|gmt)? (?: (?P<sign>[+-]) (?P<oh>\d\d?) (?: :?(?P<om>\d\d) )? )? $""",
     re.VERBOSE,
 )
+_ISO = re.compile(r"2\d{3}-\d\d-\d\d[ T](?:[01]\d|2[0-3]):\d\d(?::\d\d)?")
 _PACKED = re.compile(r"^(20\d{6}|\d{4}-\d\d-\d\d)[t ]?(\d\d)(\d\d)(\d\d)?(?=$|z|[+-])")
 _PACKED_DATE = re.compile(r"(20\d\d)(\d\d)(\d\d)")
 _NUMBERS = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d?))?\.?")
@@ -72,6 +73,10 @@ def moment_of(cell: str, order: str = "dmy", near: date | None = None) -> Moment
     """
     if isinstance(cell, Typed) and isinstance(cell.value, date | time | timedelta):
         return _stored(cell.value, format_codes(cell.number_format or ""))
+    if _ISO.fullmatch(cell):
+        # A long column of these is common, and the standard library reads them many times faster.
+        with suppress(ValueError):
+            return datetime.fromisoformat(cell)
     if len(cell) > 60 or not any(map(str.isdigit, cell)):
         return None
     text = " ".join(unicodedata.normalize("NFKC", cell).lower().replace("−", "-").split())

@@ -142,6 +142,14 @@ impl Timing {
         self.weights[0] * late as f64 + self.weights[1] * outside as f64
     }
 
+    /// How far a unit can usefully be moved: the widest window, if nine free units in ten have one.
+    pub fn usual_width(&self, free_units: usize) -> usize {
+        let mut widths = Vec::from_iter(self.windows.iter().map(|w| (w.latest - w.release).max(1)));
+        widths.retain(|&width| width < NEVER / 2);
+        let is_usual = widths.len() * 10 >= 9 * free_units;
+        widths.into_iter().max().filter(|_| is_usual).map_or(usize::MAX, |width| width as usize)
+    }
+
     /// Each unit's two terms.
     fn each_unit(&self, sequence: &[Model]) -> impl Iterator<Item = [i64; 2]> {
         let ends = self.clock.as_ref().map(|clock| (clock, clock.ends(sequence)));
