@@ -71,6 +71,7 @@ class Job:
         threads: int | None = None,
         progress: Callable[[Progress], object] | None = None,
         on_plan: Callable[[Score], object] | None = None,
+        start: Schedule | None = None,
     ) -> Schedule:
         """Find the best plan, and put the orders in its positions.
 
@@ -82,6 +83,7 @@ class Job:
             threads: By default, one for each core.
             progress: Called about ten times a second. It may raise KeyboardInterrupt to stop.
             on_plan: Called with each better plan. ``schedule`` puts the orders in it.
+            start: Another plan of these orders to be no worse than.
 
         Returns:
             A schedule whose ``score`` is a Plan.
@@ -92,8 +94,9 @@ class Job:
         """
         refuse_overload(self.problem, self.clock, self.deadlines)
         effort: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
-        start = min(self._starts(), key=lambda s: (len(s.violations), ranks(s)), default=None)
-        plan = solve(self.problem, progress=progress, on_plan=on_plan, start=start, **effort)
+        starts = [*([self._arranged(start.order_rows)] if start else []), *self._starts()]
+        best = min(starts, key=lambda s: (len(s.violations), ranks(s)), default=None)
+        plan = solve(self.problem, progress=progress, on_plan=on_plan, start=best, **effort)
         return self.schedule(plan)
 
     def anneal(

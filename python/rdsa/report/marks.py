@@ -10,9 +10,9 @@ from rdsa.report.workloads import helps_by_unit
 
 if TYPE_CHECKING:
     from rdsa.model.problem import Problem
-    from rdsa.model.results import Violation
+    from rdsa.model.results import Score, Violation
     from rdsa.model.rules.spacing import Spacing
-    from rdsa.planning.schedule import Schedule
+    from rdsa.planning.schedule import Late, Schedule
 
 _RULE_NAMES = {
     "changeovers": "forbidden changeover",
@@ -43,12 +43,30 @@ class Mark(NamedTuple):
     hard: bool
 
 
+def broken_rules(score: Score) -> list[Violation]:
+    """List the violations, but each order's limit once, at the unit that is furthest from it."""
+    rows = score.order_rows
+    found: dict[object, Violation] = {}
+    for broken in score.violations:
+        is_of_order = rows and broken.rule in ("due", "not_before", "stay_within")
+        key = (broken.rule, rows[broken.position - 1]) if is_of_order else broken
+        if broken.rule == "due" or key not in found:
+            found[key] = broken
+    return list(found.values())
+
+
+def late_orders(schedule: Schedule) -> list[Late]:
+    """List the last unit of each late order."""
+    rows = schedule.order_rows or range(len(schedule.score.sequence))
+    return sorted({rows[late.position - 1]: late for late in schedule.late}.values())
+
+
 def marks_of(schedule: Schedule) -> list[Mark]:
     """List a plan's marks by position."""
     score = schedule.score
     found = [
         Mark(broken.position, _rule_name(broken, score.problem), broken.message, True)
-        for broken in score.violations
+        for broken in broken_rules(score)
     ]
     found += [
         Mark(
@@ -66,7 +84,7 @@ def marks_of(schedule: Schedule) -> list[Mark]:
             message = f"{unit} at position {position} needs a helper: {where}"
             found.append(Mark(position, "helper needed", message, False))
     if score.problem.late_weight is not None:
-        for position, order, due, by in schedule.late:
+        for position, order, due, by in late_orders(schedule):
             message = f"{order} at position {position} is due by {due}, and is {by} late"
             found.append(Mark(position, _RULE_NAMES["due"], message, False))
     return sorted(found)

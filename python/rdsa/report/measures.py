@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from rdsa.base.wording import duration, figure
 from rdsa.model.results import Plan
 from rdsa.model.rules.stations import unavoidable
-from rdsa.report import rates, workloads
+from rdsa.report import marks, rates, workloads
 
 if TYPE_CHECKING:
     from rdsa.planning.schedule import Schedule
@@ -68,7 +68,8 @@ def leading(schedule: Schedule) -> list[Measure]:
     elif problem.changeovers:
         add("setup_cost", "Changeover cost", "all changeovers together", _cost)
     meaning = f"units that any {rates.levelled(schedule)} is ever off a steady rate"
-    add("off_rate", "Most off rate", meaning, rates.rounded_up)
+    if problem.usage_weight:
+        add("off_rate", "Most off rate", meaning, rates.rounded_up)
     add("broken", "Broken rules", "places where a hard rule is broken")
     if any(rule.weight is not None for rule in problem.spacing):
         add("excess", "Spacing excess", "units too many, over all rules' windows")
@@ -162,11 +163,6 @@ def _minutes(minutes: float) -> str:
     return duration(60 * minutes) if math.isfinite(minutes) else _cost(minutes)
 
 
-def _late_orders(schedule: Schedule) -> int:
-    rows = schedule.order_rows
-    return len({rows[late.position - 1] if rows else late.position for late in schedule.late})
-
-
 def _seconds_to_finish(schedule: Schedule) -> float | None:
     finish, clock = schedule.finish, schedule.clock
     return (finish - clock.start).total_seconds() if finish and clock else None
@@ -177,10 +173,10 @@ _FIGURES: dict[str, Callable[[Schedule], float | None]] = {
     "setup_cost": lambda schedule: schedule.score.setup_cost,
     "changeover_minutes": lambda schedule: schedule.changeover_minutes,
     "off_rate": lambda schedule: rates.most_off_rate(schedule.score),
-    "broken": lambda schedule: len(schedule.score.violations),
+    "broken": lambda schedule: len(marks.broken_rules(schedule.score)),
     "excess": lambda schedule: sum(schedule.score.spacing.values()),
     "overload": lambda schedule: round(sum(schedule.score.overload.values()), 12),
     "helped": lambda schedule: len({place.position for place in schedule.score.overload_places()}),
-    "late": _late_orders,
+    "late": lambda schedule: len(marks.late_orders(schedule)),
     "finish": _seconds_to_finish,
 }

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import colorsys
+import math
 from collections.abc import Hashable, Iterable
+from itertools import count
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ _PAINTS = {
     "#7a5230": ("brown", "braun", "brun", "갈색"),
 }
 _GOLDEN_TURN = 0.381966
+_LEAST_DISTANCE = 70
 
 
 def colours(problem: Problem) -> dict[Hashable, str]:
@@ -36,13 +39,21 @@ def colours(problem: Problem) -> dict[Hashable, str]:
 
 
 def colours_of(names: Iterable[Hashable]) -> dict[Hashable, str]:
-    """Each group's colour as #rrggbb. Groups that are all named after paints get those paints."""
+    """Each group's colour as #rrggbb. A group that is named after a paint gets that paint."""
     groups = list(dict.fromkeys(names))
     paints = {name: colour for colour, names in _PAINTS.items() for name in names}
-    named = [paints.get(str(group).casefold(), "") for group in groups]
-    if all(named) and len(set(named)) == len(named):
-        return dict(zip(groups, named, strict=True))
-    return {group: _colour(index) for index, group in enumerate(groups)}
+    found: dict[Hashable, str] = {}
+    for group in groups:
+        if (paint := paints.get(str(group).casefold())) and paint not in found.values():
+            found[group] = paint
+    # No other group may look like one of those paints.
+    taken = [bytes.fromhex(paint[1:]) for paint in found.values()]
+    free = (
+        colour
+        for colour in map(_colour, count())
+        if all(math.dist(bytes.fromhex(colour[1:]), paint) > _LEAST_DISTANCE for paint in taken)
+    )
+    return {group: found.get(group) or next(free) for group in groups}
 
 
 def ink(colour: str) -> str:

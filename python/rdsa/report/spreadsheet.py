@@ -1,8 +1,9 @@
-"""A plan as a workbook with the sheets Sequence, Runs, Summary and perhaps Helpers and Marks."""
+"""A plan as a workbook with the sheets Sequence, Runs and Summary, and others where they apply."""
 
 from __future__ import annotations
 
 import io
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
@@ -51,6 +52,11 @@ def write_workbook(schedule: Schedule, path: Path) -> None:
     _helpers(book, schedule)
     if marked:
         _marks(book, schedule, marked)
+    if any(schedule.order_names) and len(set(schedule.order_rows)) < len(schedule.order_rows):
+        _plain_sheet(book, "By order", _by_order(schedule))
+    if changes := schedule.changes:
+        rows = [(each.order, each.kind, each.was or "", each.now or "") for each in changes]
+        _plain_sheet(book, "Changes", [("order", "change", "was at", "now at"), *rows])
     book.book.close()
     with atomic_write(path) as temporary:
         temporary.write_bytes(buffer.getvalue())
@@ -128,6 +134,31 @@ def _helpers(book: Workbook, schedule: Schedule) -> None:
         book.put(sheet, rows[each.position], columns[each.station], each.time, paint)
 
 
+def _plain_sheet(book: Workbook, name: str, rows: Sequence[Sequence[Any]]) -> None:
+    columns = list(zip(*rows[1:], strict=True))
+    sheet = book.listing(name, rows[0], columns)
+    for column, cells in enumerate(columns):
+        for row, cell in enumerate(cells, 1):
+            book.put(sheet, row, column, cell, {})
+
+
+def _by_order(schedule: Schedule) -> list[list[object]]:
+    """The header, and a row for each order: where and when it is built."""
+    places: dict[int, list[int]] = {}
+    for position, row in enumerate(schedule.order_rows, 1):
+        places.setdefault(row, []).append(position)
+    clock, late = schedule.clock, {unit.position: unit.by for unit in schedule.late}
+    header = ["order", "model", "units", "first position", "last position"]
+    rows: list[list[object]] = [[*header, *["starts", "is built"] * bool(clock)]]
+    rows[0] += ["late by"] * bool(schedule.due)
+    for own in places.values():
+        first, last = own[0], own[-1]
+        cells = [schedule.unit_name(first), str(schedule.score.sequence[first - 1]), len(own)]
+        times = [clock.short(first), clock.shown(clock.end(last))] if clock else []
+        rows.append([*cells, first, last, *times, *[late.get(last, "")] * bool(schedule.due)])
+    return rows
+
+
 def _marks(book: Workbook, schedule: Schedule, marked: Sequence[marks.Mark]) -> None:
     letters = marks.letters(marked)
     table: dict[str, Sequence[object]] = {
@@ -175,7 +206,7 @@ def _summary_rows(schedule: Schedule) -> Iterator[Row]:
     yield from map(_measure_row, measures.leading(schedule))
     yield from (BLANK, ([summary.verdict(score)], {"bold": True}))
     if advice := summary.advice(schedule):
-        yield [summary.as_flags(advice)], {}
+        yield [advice], {}
     if excess := measures.spacing(schedule):
         yield from (BLANK, (["Spacing excess", "Plan", given, "Rule"], HEADER))
         yield from map(_measure_row, excess)
@@ -183,9 +214,9 @@ def _summary_rows(schedule: Schedule) -> Iterator[Row]:
         yield from (BLANK, (["Station overload", "Plan", given, "Station"], HEADER))
         yield from map(_measure_row, stations)
         yield from (([sentence], {}) for sentence in workloads.rebalancing(schedule))
-    if schedule.late:
+    if late := marks.late_orders(schedule):
         yield from (BLANK, (["Late order", "Position", "Late by", "Due"], HEADER))
-        yield from (([order, at, by, due], {}) for at, order, due, by in schedule.late)
+        yield from (([order, at, by, due], {}) for at, order, due, by in late)
     yield from (BLANK, (["Details", "Plan", given, "Meaning"], HEADER))
     yield from map(_measure_row, measures.details(schedule))
     if isinstance(score, Plan):
@@ -194,10 +225,22 @@ def _summary_rows(schedule: Schedule) -> Iterator[Row]:
         if followed := follow(score):
             yield from (BLANK, ([kind.title(), "Units", "Most ahead", "Most behind"], HEADER))
         for item in followed:
-            yield [str(item.name), item.total, round(item.ahead, 2), round(item.behind, 2)], {}
+            yield (
+                [
+                    str(item.name),
+                    item.total,
+                    *(math.ceil(round(10 * x, 6)) / 10 for x in (item.ahead, item.behind)),
+                ],
+                {},
+            )
 
 
 def _measure_row(measure: measures.Measure) -> Row:
+    if measure.key == "off_rate":
+        # It is rounded up wherever it is shown.
+        shown = [measure.text, measure.given_text]
+        up = [text and float(text.replace(",", "")) for text in shown]
+        return [measure.name, *up, measure.meaning], {"num_format": "#,##0.0"}
     if measure.key == "finish":
         return [measure.name, measure.text, measure.given_text, measure.meaning], {}
     style = {"num_format": "#,##0.00"} if isinstance(measure.value, float) else {}

@@ -11,6 +11,7 @@ from rdsa.base.wording import counted, figure, percent
 from rdsa.model import rules
 from rdsa.model.results import Aim, Frontier, Plan, Score
 from rdsa.planning.line import SETTINGS
+from rdsa.report.marks import broken_rules
 from rdsa.solvers.ranking import REST
 from rdsa.solvers.run import Run
 
@@ -35,7 +36,7 @@ def headline(problem: Problem) -> str:
 def verdict(score: Score) -> str:
     """How good the plan is known to be, or for a sequence that was given, whether it is valid."""
     if not score.feasible:
-        return f"The sequence breaks the rules in {counted(len(score.violations), 'place')}."
+        return f"The sequence breaks the rules in {counted(len(broken_rules(score)), 'place')}."
     if isinstance(score, Plan):
         if score.aims:
             aims = "; ".join(_how_good(aim, score.problem) for aim in score.aims)
@@ -103,14 +104,12 @@ def as_flags(message: str) -> str:
 
 
 def advice(schedule: Schedule) -> str | None:
-    """Say so if a new plan has more setups than the order as given. It names a keyword."""
+    """Say so if a new plan has more setups than the order as given."""
     score, given = schedule.score, schedule.given
     if given is None or not isinstance(score, Plan | Run) or score.setups <= given.setups:
         return None
-    return (
-        f"The plan has {counted(score.setups - given.setups, 'more setup')} than the order as "
-        "given. To allow no more, use `max_setups=given`."
-    )
+    more = counted(score.setups - given.setups, "more setup")
+    return f"The plan has {more} than the order as given."
 
 
 def frontier_verdict(frontier: Frontier) -> str:

@@ -55,7 +55,7 @@ def show_plan(schedule: Schedule, *, whole: bool) -> None:
     if isinstance(score, Plan) and not score.optimal:
         lines.append(plain(ENDINGS[score.stop_reason], "dim"))
     if advice := summary.advice(schedule):
-        lines.append(plain(summary.as_flags(advice)))
+        lines.append(plain(f"{advice} To allow no more, use --max-setups given."))
     lines += first_lines([f"  {broken.message}" for broken in score.violations])
     if schedule.excused:
         lines += [Text(), plain("The units that are already built broke these rules:", "bold")]

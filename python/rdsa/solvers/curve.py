@@ -41,6 +41,16 @@ class Point(Generic[PlanT]):
     goal: Goal
 
 
+def middle_weight(a: Point[PlanT], b: Point[PlanT]) -> float:
+    """Return the weight of cost that aims half-way between a point and a dearer one."""
+    weight = (a.other - b.other) / (b.cost - a.cost)
+    if a.cost > 0 and b.other > 0:
+        # The other aim falls about as a power of the cost; this is the slope in the middle.
+        power = math.log(a.other / b.other) / math.log(b.cost / a.cost)
+        weight = power * math.sqrt(a.other * b.other / (a.cost * b.cost))
+    return float(f"{weight:.3g}")
+
+
 class TradeOff(Protocol[PlanT]):
     """What the search needs of a line.
 
@@ -133,12 +143,7 @@ class CurveSearch(Generic[PlanT]):
                 return
             a, b = max(holes, key=lambda hole: self._width(hole[0].cost, hole[1].cost))
             self._tried.add((a.cost, b.cost))
-            # The other aim falls about as a power of the cost; aim at the slope in the middle.
-            weight = (a.other - b.other) / (b.cost - a.cost)
-            if a.cost > 0 and b.other > 0:
-                power = math.log(a.other / b.other) / math.log(b.cost / a.cost)
-                weight = power * math.sqrt(a.other * b.other / (a.cost * b.cost))
-            self.solve(Goal(float(f"{weight:.3g}"), 1.0), left)
+            self.solve(Goal(middle_weight(a, b), 1.0), left)
 
     def descend(self) -> None:
         """Find the best plan under each cap on the cost, from the dearest point down."""

@@ -65,6 +65,7 @@ class BookJob:
         threads: int | None = None,
         progress: Callable[[Progress], object] | None = None,
         on_plan: Callable[[BookScore], object] | None = None,
+        start: BookSchedule | None = None,
     ) -> BookSchedule:
         """Find the best plan.
 
@@ -76,6 +77,7 @@ class BookJob:
             threads: By default, one for each core.
             progress: Called about ten times a second. It may raise KeyboardInterrupt to stop.
             on_plan: Called with each better plan, which ``schedule`` takes.
+            start: Another plan of these orders to be no worse than.
 
         Returns:
             A schedule whose ``score`` is a BookPlan.
@@ -84,12 +86,12 @@ class BookJob:
             InputError: An argument is wrong.
             NoPlanError: No plan satisfies the rules, or none was found.
         """
-        starts = [self.as_given.score]
+        starts = [*([self.book.evaluate(start.score.lines)] if start else []), self.as_given.score]
         starts += [self._completed(self.book.frozen, self.earlier)] if self.earlier else []
-        start = min(starts, key=self._ranks)
+        best = min(starts, key=self._ranks)
         effort: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
         try:
-            plan = solve(self.book, progress=progress, on_plan=on_plan, start=start, **effort)
+            plan = solve(self.book, progress=progress, on_plan=on_plan, start=best, **effort)
         except NoBookPlanError as error:
             raise self._with_dates(error) from None
         return self.schedule(plan)

@@ -149,7 +149,7 @@ def _job(orders: BookOrders, line: Line, calendar: Calendar, ready: int) -> Book
     work += len(made) * int(max(allowed, default=0))
     stops, horizon = _stops(calendar, run.lines, max(ready, *(o.release for o in made)), work)
     book = OrderBook(
-        made, run.lines, changeovers=changeovers, previous=previous, stops=stops, **_aims(line)
+        made, run.lines, changeovers=changeovers, previous=previous, stops=stops, **aims_of(line)
     )
     examples = [run.example, *limits.examples, changes and changes.example]
     example = "; ".join(filter(None, examples))
@@ -190,7 +190,8 @@ def _uses(orders: BookOrders, line: Line) -> dict[str, list[int]]:
     return uses
 
 
-def _aims(line: Line) -> dict[str, Any]:
+def aims_of(line: Line) -> dict[str, Any]:
+    """Return the weights or the priorities for an OrderBook. Raises InputError."""
     weights = {name: getattr(line, name) for name in ("setup_weight", "late_weight")}
     weights = {name: weight for name, weight in weights.items() if weight is not None}
     if weights and line.priorities is not None:
