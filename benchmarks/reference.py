@@ -135,3 +135,24 @@ def csplib() -> Iterator[Instance]:
         yield Instance(
             name, rdsa.Problem(demand, setup_weight=0, usage_weight=0, spacing=rules), best
         )
+
+
+def mms() -> Iterator[Instance]:
+    """Boysen, Kiel and Scholl's lines, with overload as the only aim."""
+    for name, marks in json.loads((folder("mms") / "marks.json").read_text()).items():
+        lines = (folder("mms") / name).read_text().splitlines()
+        _, demand, _, lengths, (cycle,), *work = (
+            list(map(int, line.split())) for line in lines if line.strip()
+        )
+        stations = [
+            rdsa.Station(str(number), dict(enumerate(row)), length)
+            for number, (row, length) in enumerate(zip(work, lengths, strict=True), 1)
+        ]
+        problem = rdsa.Problem(
+            dict(enumerate(demand)),
+            stations=stations,
+            cycle_time=cycle,
+            setup_weight=0,
+            usage_weight=0,
+        )
+        yield Instance(name.removesuffix(".mix"), problem, marks["reached"])

@@ -113,6 +113,17 @@ pub mod assignment {
     pub const BOUNDING_PART: f64 = 0.2;
 }
 
+/// The dynamic program for the stations' overload.
+pub mod overload {
+    /// It is tried if the logarithm of the number of different counts is less.
+    pub const MOST_STATES: f64 = 20.0;
+    /// Its part of the remaining work, and the annealing before it for each unit of that work.
+    pub const PART: f64 = 0.7;
+    pub const ANNEALING_PART: f64 = 0.03;
+    /// Overload must make up this much of the gap.
+    pub const LEAST_PART_OF_GAP: f64 = 0.5;
+}
+
 /// The beam search.
 pub mod beam {
     /// Between stages of the relaxation, narrow passes get this much for each unit of its work.

@@ -4,10 +4,10 @@
 //! changeover matrix. Next comes the Lagrangian relaxation, since its table guides the beam search.
 //! Then beam search and annealing take ever longer turns.
 
-use super::methods::{Method, Name, annealing, beam, bounding, relaxation, routing};
+use super::methods::{Method, Name, annealing, beam, bounding, overload, relaxation, routing};
 use super::state::State;
 
-const PORTFOLIO: [Method; 10] = [
+const PORTFOLIO: [Method; 11] = [
     relaxation::MERGED,
     routing::CIRCULATION,
     routing::TOUR,
@@ -16,6 +16,7 @@ const PORTFOLIO: [Method; 10] = [
     beam::NARROW,
     bounding::LAGRANGIAN,
     bounding::ASSIGNMENT,
+    overload::EXACT,
     beam::WIDE,
     annealing::COOLING,
 ];

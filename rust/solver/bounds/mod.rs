@@ -4,4 +4,5 @@ pub mod assignment;
 pub mod closed_forms;
 mod drift;
 pub mod lagrangian;
+pub mod overload;
 pub mod rounding;

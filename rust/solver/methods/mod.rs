@@ -3,6 +3,7 @@
 pub mod annealing;
 pub mod beam;
 pub mod bounding;
+pub mod overload;
 pub mod relaxation;
 pub mod routing;
 
@@ -28,6 +29,7 @@ pub enum Name {
     NarrowBeam,
     Lagrangian,
     Assignment,
+    Overload,
     Beam,
     Annealing,
 }

@@ -195,7 +195,7 @@ impl<V: Vector> Block<V> {
             let (load, cut) = (&self.loads[units[k] as usize], &mut self.cuts[k]);
             tolerances = tolerances.plus(load.fall).minus(load.rise).min(load.room);
             self.carried[k] = cut.offsets.minus(tolerances).sum();
-            *steps += 2;
+            *steps += 5;
             if std::mem::replace(&mut cut.tolerances, tolerances).is_same(tolerances)
                 && k < changed.start
             {

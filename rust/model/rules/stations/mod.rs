@@ -7,6 +7,7 @@ mod block;
 mod tracker;
 mod vector;
 
+use std::iter::zip;
 use std::sync::Arc;
 
 use multiversion::multiversion;
@@ -17,7 +18,7 @@ use crate::model::{Model, Problem};
 /// No time may be longer, so that a day's sums fit in 63 bits.
 pub const LONGEST_TIME: i64 = 1 << 40;
 /// A move usually changes the overload by about this part of the spread of the units' work.
-const GRAIN_PER_SPREAD: f64 = 0.4;
+const GRAIN_PER_SPREAD: f64 = 0.27;
 /// After this many units, offsets have mostly forgotten a change.
 const REACH: usize = 12;
 /// The words of the beam search's memory that hold one offset, unless one word does.
@@ -52,18 +53,24 @@ fn serve(offset: i64, work: i64, length: i64, cycle: i64) -> (i64, i64) {
     (offset + work - end, (end - cycle).max(0))
 }
 
-/// Each station's overload, and its offset after the `sequence`.
+#[inline(always)]
+fn serve_all(amounts: &mut [u64], offsets: &mut [i64], work: &[i64], lengths: &[i64], cycle: i64) {
+    for ((amount, offset), (&work, &length)) in zip(zip(amounts, offsets), zip(work, lengths)) {
+        let (overload, next) = serve(*offset, work, length, cycle);
+        (*amount, *offset) = (*amount + overload as u64, next);
+    }
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 fn run(rule: &Stations, sequence: &[Model]) -> (Vec<u64>, Vec<i64>) {
     let (times, count) = (&rule.times, rule.weights.len());
     let (mut amounts, mut offsets) = (vec![0; count], vec![0; count]);
-    let (lengths, excused) = (&times.lengths[..count], &rule.excused[..count]);
+    let built = rule.excused.iter().copied().max().unwrap_or(0);
     for (before, &model) in sequence.iter().enumerate() {
-        let (work, cycle) = (&times.work[model as usize][..count], times.cycles[model as usize]);
-        for k in 0..count {
-            let overload;
-            (overload, offsets[k]) = serve(offsets[k], work[k], lengths[k], cycle);
-            amounts[k] += if before < excused[k] { 0 } else { overload as u64 };
+        let (work, cycle) = (&times.work[model as usize], times.cycles[model as usize]);
+        serve_all(&mut amounts, &mut offsets, work, &times.lengths, cycle);
+        if before < built {
+            (0..count).filter(|&k| before < rule.excused[k]).for_each(|k| amounts[k] = 0);
         }
     }
     (amounts, offsets)
@@ -99,13 +106,19 @@ impl Stations {
     /// A lower bound on a station's overload for the units that are `left`. It is the work that
     /// exceeds the station's length, and the rise that a worker at the very end has not taken up.
     fn least_to_come(&self, station: usize, offset: i64, left: &[u32]) -> i64 {
-        let (mut too_long, mut end) = (0, offset);
-        for (model, units) in left.iter().map(|&units| i64::from(units)).enumerate() {
-            let work = self.times.work[model][station];
-            too_long += units * (work - self.times.lengths[station]).max(0);
-            end += units * self.rise(station, model);
-        }
-        too_long + (end - self.leeways[station]).max(0)
+        let rises = (0..left.len()).map(|model| i64::from(left[model]) * self.rise(station, model));
+        self.too_long(station, left) + (offset + rises.sum::<i64>() - self.leeways[station]).max(0)
+    }
+
+    /// The work past a station's length, for this many units of each model.
+    pub fn too_long(&self, station: usize, units: &[u32]) -> i64 {
+        let past = |work: &Vec<i64>| (work[station] - self.times.lengths[station]).max(0);
+        self.times.work.iter().zip(units).map(|(work, &units)| i64::from(units) * past(work)).sum()
+    }
+
+    /// Each station's overload, and its offset after the `sequence`.
+    pub fn after(&self, sequence: &[Model]) -> (Vec<u64>, Vec<i64>) {
+        run(self, sequence)
     }
 
     /// The standard deviation of the units' rises, in the mean over the stations.

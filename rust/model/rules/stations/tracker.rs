@@ -40,7 +40,7 @@ pub fn narrowest(rule: &Stations, units: &[Model]) -> Box<dyn Tracker> {
 
 impl<V: Vector> StationTracker<V> {
     pub fn new(rule: &Stations, units: &[Model]) -> Self {
-        let (amounts, _) = super::run(rule, &units[1..units.len() - 1]);
+        let (amounts, _) = rule.after(&units[1..units.len() - 1]);
         let mut stations = Vec::from_iter(rule.weighed());
         stations.sort_by(|&a, &b| rule.weights[b].total_cmp(&rule.weights[a]));
         let alike = stations.chunk_by(|&a, &b| rule.weights[a] == rule.weights[b]);
@@ -76,7 +76,7 @@ fn delta<V: Vector>(
             break;
         }
     }
-    tracker.work += 3 * steps / 2;
+    tracker.work += 5 * steps / 2;
     energy
 }
 
@@ -105,7 +105,7 @@ fn screen<V: Vector>(
 ) {
     for block in &tracker.blocks {
         block.screen(units, scan, from, energies);
-        tracker.work += 10 + energies.len() * if scan == Scan::Swap { 2 } else { 1 };
+        tracker.work += 10 + energies.len() * if scan == Scan::Swap { 3 } else { 2 };
     }
 }
 
