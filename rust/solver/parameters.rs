@@ -156,7 +156,9 @@ pub mod local_search {
     pub const LONGEST_EPOCH: f64 = 8e6;
     /// The first and last temperature for a term that moves in whole steps, in its weight.
     pub const TERM_COOLING: (f64, f64) = (0.35, 0.11);
-    /// The same for setups where usage has no weight, in the energy of a usual setup.
+    /// A term that can move by less than its usual step ends up to this many times colder.
+    pub const FINE_COOLING: f64 = 2.3;
+    /// The first and last for setups where usage has no weight, in the energy of a usual setup.
     pub const SETUP_COOLING: (f64, f64) = (0.19, 0.1);
     /// The same for parts, in the usage of a usual position. The first is at least this much of a
     /// usual setup.

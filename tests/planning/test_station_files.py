@@ -37,6 +37,12 @@ def test_a_model_called_like_a_unit_is_not_one(cli, save):
     assert 'did not use "Old"' in done["notes"][0]
 
 
+def test_a_model_called_base_is_not_the_base_time(cli, save):
+    file = save("station,length (s),Base,Sport\nTrim,120,70,95\n")
+    done = cli("solve --demand Base=1,Sport=1 --takt 90 --json --stations", file).json
+    assert done["problem"]["stations"][0]["work"] == {"Base": 70, "Sport": 95}
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -127,6 +127,10 @@ class Score:
         Returns:
             The places, by position. Those of hard stations are among the ``violations`` too.
         """
+        return list(self._overloads)
+
+    @cached_property
+    def _overloads(self) -> list[Overload]:
         return self.problem._overload_places(self)
 
     @cached_property

@@ -81,8 +81,7 @@ class Station:
             The model's work, and the extra for each option.
         """
         base = self.work[model] if isinstance(self.work, Mapping) else self.work
-        extras = [self.extras[name] for name in set(options) if self.extras.get(name)]
-        return float(sum(map(exact, extras), exact(base))) if extras else base
+        return math.fsum([base, *(self.extras.get(name, 0) for name in set(options))])
 
 
 class Unavoidable(NamedTuple):

@@ -55,7 +55,12 @@ def earlier_fingerprint(problem: Problem) -> str:
         names.append(f"{kind.model} [with {', '.join(own)}]" if own else kind.model)
     is_new = any(order.takt or order.importance != 1 for order in problem.orders)
     is_new |= bool(pace and pace.changeover_unit) or problem.finish_by is not None
-    if is_new or problem.stay_within is not None or len(set(names)) < len(names):
+    if (
+        is_new
+        or problem.stations
+        or problem.stay_within is not None
+        or len(set(names)) < len(names)
+    ):
         return problem.fingerprint
     plain: dict[str, Any] = dict.fromkeys(("orders", "pace", "built", "priorities"))
     if not problem.orders:

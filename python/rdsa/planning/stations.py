@@ -18,6 +18,7 @@ from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, notify, quoted, spelling
 from rdsa.tables.kinds.stations import StationTable
 from rdsa.tables.values.option_marks import find_option
+from rdsa.tables.words import header_key
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ def stations_of(line: Line, rows: Rows, takts: Sequence[float]) -> Staffing:
     stations, accounts = given.stations, []
     if isinstance(stations, StationTable):
         with collected_notes() as notes:
-            table, (stations, options, used) = stations, _looked_up(stations, rows)
+            table = _with_base_settled(stations, rows)
+            stations, options, used = _looked_up(table, rows)
         accounts.append(_account(table, stations[0], used, notes))
     if line.priorities is not None and (scale := line.priorities.overload_weight):
         stations = [
@@ -56,6 +58,18 @@ def stations_of(line: Line, rows: Rows, takts: Sequence[float]) -> Staffing:
         rows.problem.replace(stations=stations, cycle_time=1)  # They must cover the demand.
         keywords["parts"] = _as_parts(stations, rows)
     return Staffing(keywords, options, accounts)
+
+
+def _with_base_settled(read: StationTable, rows: Rows) -> StationTable:
+    """Take the column "base" for a model's if there is one of that name."""
+    headers = (header_key(read.table.columns[read.roles["base"]]),) if "base" in read.roles else ()
+    if read.is_list or headers != ("base",) or not rows.knows("base"):
+        return read
+    notify(
+        f'{read.table.source}: took "base" for the orders that are called so. For the work on '
+        'every unit, call a column "base time"'
+    )
+    return replace(read, roles={role: at for role, at in read.roles.items() if role != "base"})
 
 
 def _looked_up(read: StationTable, rows: Rows) -> tuple[list[Station], list[list[str]], list[str]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 CHART_WIDTH, ROW_HEIGHT = 780, 14
 # A chart has no more. Neighbouring positions then share a column, and the calmest rows go.
 _MOST_COLUMNS, _MOST_ROWS = 260, 60
+# Times by station and column.
+_Sums = defaultdict[tuple[str, int], float]
 
 
 class Help(NamedTuple):
@@ -103,13 +105,13 @@ def charts(schedule: Schedule) -> list[Chart]:
     units, text = schedule.score.problem.units, worded(schedule)
     per_column = -(-units // _MOST_COLUMNS)
     width = CHART_WIDTH / max(units, 20)
-    sums = [(Counter[tuple[str, int]](), Counter[tuple[str, int]]()) for _ in shown]
+    sums = [(_Sums(int), _Sums(int)) for _ in shown]
     for each, (times, fixed) in zip(shown, sums, strict=True):
         for position, _, station, time, too_long in helps(each):
             if station in rows:
                 place = station, (position - 1) // per_column * per_column
-                times.update({place: time})
-                fixed.update({place: too_long})
+                times[place] += time
+                fixed[place] += too_long
     deepest = max(time for times, _ in sums for time in times.values())
     step = next(n * 10**p for p in range(6) for n in (1, 2, 5) if units <= 12 * n * 10**p)
     found = []

@@ -10,6 +10,7 @@ use super::presolve::lookahead::{Lookahead, RunRange};
 use super::presolve::subproblem::Opening;
 use super::presolve::time_windows::within_windows;
 use crate::halt::Halt;
+use crate::model::rules::stations::Stations;
 use crate::model::{Model, Rule};
 use most_behind::Lags;
 
@@ -22,8 +23,18 @@ pub fn first_plan(
     halt: &Halt,
 ) -> Vec<Model> {
     let problem = presolved.problem;
-    let level = construct(presolved, lots, halt).unwrap_or_else(|| problem.batched());
-    incumbent.offer(&level);
+    let mut level = construct(presolved, lots, halt).unwrap_or_else(|| problem.batched());
+    let energy = incumbent.offer(&level);
+    if problem.rule::<Stations>().is_some() {
+        // Stations like the models well mixed, even where usage has no weight.
+        let shortest = LotSizing::new(presolved, |_| 1e9 * (1.0 + problem.setup_weight));
+        let faults =
+            |plan: &[Model]| (problem.line.violations(plan).len(), problem.violations(plan).len());
+        let mixed = construct(presolved, &shortest, halt);
+        let is_better =
+            |mixed: &Vec<_>| (faults(mixed), incumbent.offer(mixed)) < (faults(&level), energy);
+        level = mixed.filter(is_better).unwrap_or(level);
+    }
     let Some(timing) = problem.timing() else { return level };
     let mut plans = Vec::from(within_windows(problem, timing, &level));
     if timing.clock.is_some() {

@@ -6,8 +6,8 @@
 use super::{Cooling, Focus, Resources, anneal};
 use crate::model::{HARD, Model, Problem};
 use crate::solver::parameters::local_search::{
-    FEW_FAULTS, GUIDED_HEAT, GUIDED_PART, HARD_RATIO, LEAST_GUIDED_UNITS, LONG_PART, LOW_HEAT,
-    MODEL_COOLING, PART_COOLING, PRIORITY_RATIO, SETUP_COOLING, SETUP_HEAT_BESIDE_PARTS,
+    FEW_FAULTS, FINE_COOLING, GUIDED_HEAT, GUIDED_PART, HARD_RATIO, LEAST_GUIDED_UNITS, LONG_PART,
+    LOW_HEAT, MODEL_COOLING, PART_COOLING, PRIORITY_RATIO, SETUP_COOLING, SETUP_HEAT_BESIDE_PARTS,
     SHORT_PART, TERM_COOLING, WORK_PER_HOT_RUN,
 };
 
@@ -64,17 +64,18 @@ fn part_of(problem: &Problem, weights: (f64, f64), with_base: bool) -> Problem {
     part
 }
 
-/// Each term's weight for a usual step. Priorities go by these.
-fn step_weights(problem: &Problem) -> impl Iterator<Item = f64> {
-    problem.rules.iter().flat_map(|rule| rule.weights().into_iter().map(|w| w * rule.grain()))
+/// Each term's weight for a usual step, by which the priorities go, and its grain.
+fn step_weights(problem: &Problem) -> impl Iterator<Item = (f64, f64)> {
+    let grains = problem.rules.iter().map(|rule| (rule.weights(), rule.grain()));
+    grains.flat_map(|(weights, grain)| weights.into_iter().map(move |w| (w * grain, grain)))
 }
 
 /// The priorities, from the highest.
 fn ranked(problem: &Problem, base: (f64, f64)) -> Vec<Priority> {
     let (hot, cold) = TERM_COOLING;
-    let term = |weight: f64| Priority {
+    let term = |(weight, grain): (f64, f64)| Priority {
         hottest: hot * weight,
-        coldest: cold * weight,
+        coldest: cold * weight / grain.min(FINE_COOLING),
         weights: (weight, weight),
         has_setups_and_usage: false,
     };
@@ -131,7 +132,10 @@ impl Priorities {
         if keeps_runs {
             base = (LOW_HEAT * base.0, base.1.min(LOW_HEAT * base.0));
         }
-        let heaviest = step_weights(problem).filter(|&weight| weight < HARD).fold(base.0, f64::max);
+        let heaviest = step_weights(problem)
+            .map(|term| term.0)
+            .filter(|&weight| weight < HARD)
+            .fold(base.0, f64::max);
         let hard = if heaviest > 0.0 { HARD_RATIO * heaviest } else { 1.0 };
         let mut softened = problem.clone();
         softened

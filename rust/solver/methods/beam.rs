@@ -49,7 +49,9 @@ pub struct History {
 
 impl History {
     pub fn new(presolved: &Presolved, memory: Memory) -> Self {
-        let work_per_width = (presolved.free() * (400 + 100 * presolved.members.len())) as f64;
+        let per_child = (4 * memory.first.len()).max(100);
+        let work_per_width =
+            (presolved.free() * (400 + per_child * presolved.members.len())) as f64;
         Self { memory, work_per_width, closed: 0.0, rivals: Vec::new() }
     }
 }

@@ -10,6 +10,7 @@ import os
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from rdsa.base.errors import InputError
@@ -54,7 +55,7 @@ class StationTable:
         """Whether it has a row for each station and model."""
         return "model" in self.roles
 
-    @property
+    @cached_property
     def headings(self) -> dict[str, int]:
         """What the times are for, each with its column."""
         table = self.table
