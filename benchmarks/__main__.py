@@ -19,6 +19,7 @@ from benchmarks import (
     size,
     spacing,
     speed,
+    stations,
     tours,
 )
 from benchmarks.page import ROOT, Page, Setting
@@ -50,6 +51,11 @@ PARTS: dict[str, Callable[[Setting], str]] = {
     "csplib": spacing.csplib,
     "kernel": spacing.kernel,
     "rules": spacing.against_cpsat,
+    "overload": stations.default_effort,
+    "overload-longer": stations.longer,
+    "overload-cpsat": stations.against_cpsat,
+    "overload-kernel": stations.kernel,
+    "overload-size": stations.plant,
 }
 NEED_REFERENCE_DATA = {
     "tours",
@@ -60,6 +66,10 @@ NEED_REFERENCE_DATA = {
     "csplib",
     "kernel",
     "rules",
+    "overload",
+    "overload-longer",
+    "overload-cpsat",
+    "overload-kernel",
 }
 
 
@@ -77,6 +87,9 @@ def main() -> None:
     )
     parser.add_argument(
         "--quick", action="store_true", help="a smoke test: small cases, and docs/ is left alone"
+    )
+    parser.add_argument(
+        "--sample", type=int, metavar="N", help="only N instances, in the parts that can say so"
     )
     options = parser.parse_args()
     if _core.BUILD_PROFILE != "release":
@@ -96,7 +109,7 @@ def main() -> None:
             print(f"Left as it is: {reference.VARIABLE} is not set.")
             continue
         started = perf_counter()
-        page[name] = PARTS[name](Setting(options.quick, images))
+        page[name] = PARTS[name](Setting(options.quick, images, options.sample))
         print(page[name], f"{name} took {perf_counter() - started:.0f} s", sep="\n\n", flush=True)
         with atomic_write(images / PAGE.name if options.quick else PAGE) as temporary:
             temporary.write_text(page.text, encoding="utf-8")

@@ -11,10 +11,11 @@ Row = Sequence[str]
 
 @dataclass(frozen=True)
 class Setting:
-    """Whether this is only a smoke test, and the folder for pictures."""
+    """Whether this is only a smoke test, the folder for pictures, and a limit on instances."""
 
     quick: bool
     images: Path
+    sample: int | None = None
 
 
 def times(ratio: float) -> str:
