@@ -280,7 +280,7 @@ pub mod lot_search {
     /// A change is given up unless this gain in usage, in usual lots, would pay for its setups.
     pub const PLAUSIBLE_GAIN: f64 = 0.5;
     /// From this length on, a lot also passes more than two units at once to another.
-    pub const LONG_LOT: i32 = 16;
+    pub const LONG_LOT: i32 = 48;
     /// A position late or outside a window first costs this many usual lots. After each epoch the
     /// price rises by this factor if the plan was mostly later than the best, and otherwise falls.
     pub const FIRST_PRICE: f64 = 0.03;
