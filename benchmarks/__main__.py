@@ -110,6 +110,7 @@ def main() -> None:
             continue
         started = perf_counter()
         page[name] = PARTS[name](Setting(options.quick, images, options.sample))
+        page[name] += f"\n\n*Measured with rdsa {_core.VERSION}.*"
         print(page[name], f"{name} took {perf_counter() - started:.0f} s", sep="\n\n", flush=True)
         with atomic_write(images / PAGE.name if options.quick else PAGE) as temporary:
             temporary.write_text(page.text, encoding="utf-8")

@@ -7,7 +7,6 @@ import subprocess
 from importlib.metadata import version
 from pathlib import Path
 
-import rdsa
 from benchmarks.page import ROOT
 
 
@@ -18,11 +17,10 @@ def output(*command: str | Path) -> str:
 
 
 def description() -> str:
-    """The hardware, and the versions of all that is measured."""
+    """The hardware, and the versions of all but rdsa, which each part names itself."""
     named = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
     software = [
-        f"rdsa {rdsa.__version__}",
         f"Python {platform.python_version()}",
         output("rustc", "--version").split(" (")[0],
         *(f"{name} {version(name)}" for name in ("numpy", "polars", "ortools", "simanneal")),
