@@ -9,7 +9,7 @@ from rdsa import moved, problems
 from rdsa._core import VERSION as __version__
 from rdsa.base.errors import InputError, NoPlanError
 from rdsa.model.book.order_book import OrderBook
-from rdsa.model.book.results import BookPlan, BookScore, Slot
+from rdsa.model.book.results import BookFrontier, BookPlan, BookScore, Slot
 from rdsa.model.book.work_order import WorkOrder
 from rdsa.model.orders import Order, Pace
 from rdsa.model.problem import Problem
@@ -35,6 +35,7 @@ from rdsa.solvers.solver import solve
 __all__ = [
     "Aim",
     "Annealer",
+    "BookFrontier",
     "BookPlan",
     "BookScore",
     "Excess",

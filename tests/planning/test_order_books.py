@@ -260,6 +260,19 @@ def test_replanning_keeps_what_has_begun_and_puts_nothing_in_the_past(cli, save,
     assert third["R2"][1] == "2025-04-07 09:30:00"
 
 
+def test_the_trade_off_is_listed_and_any_of_its_plans_is_read_back(cli, save):
+    save("order,product,hours,due\nA1,A,1,07:00\nB1,B,1,09:00\nA2,A,4,20:00\n")
+    options = "--run-time hours --due due --start 06:00 --changeover-unit 1h"
+    assert (
+        "whole trade-off, proven" in cli(f"frontier table.csv {options} -o all.json -o all.csv").out
+    )
+    assert Path("all.csv").read_text().splitlines()[1:] == [
+        "1,60,1,120,1,13:00,True",
+        "2,120,2,0,0,14:00,True",
+    ]
+    assert cli(f"evaluate all.json#2 {options} --json").json["lines"] == {"L1": ["A1", "B1", "A2"]}
+
+
 def test_typed_orders_are_frozen_line_by_line(cli, week):
     plan = cli(f"schedule {week} {PLANT} --frozen A=O4,O3,B=O5 --json").json
     assert (plan["lines"]["A"][:2], plan["lines"]["B"][0]) == (["O4", "O3"], "O5")

@@ -33,6 +33,26 @@ def week(count, lines, seed=0):
     return OrderBook(orders, range(lines), changeovers=table)
 
 
+def test_a_frontier_is_that_of_brute_force():
+    lengths = set()
+    for book in small_books(range(42)):
+        if not (every := sorted(figures[:2] for figures in naive.all_figures(book))):
+            with pytest.raises(rdsa.NoPlanError):
+                rdsa.frontier(book)
+            continue
+        best = every[:1]
+        for cost, lateness in every:
+            best += [(cost, lateness)] * (lateness < best[-1][1] - 1e-9)
+        found = rdsa.frontier(book)
+        assert [naive.figures(book, plan.lines)[:2] for plan in found] == list(
+            map(pytest.approx, best)
+        )
+        assert found.complete
+        assert all(plan.optimal for plan in found)
+        lengths.add(len(found))
+    assert max(lengths) > 2
+
+
 @pytest.mark.parametrize("part", range(4))
 def test_plans_proofs_and_infeasibility_agree_with_brute_force(part):
     outcomes = set()

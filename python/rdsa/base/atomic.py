@@ -66,6 +66,12 @@ def _remove(temporary: Path) -> None:
         temporary.unlink()
 
 
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Write text as UTF-8, whole or not at all. Raises InputError if the system refuses."""
+    with atomic_write(path) as temporary:
+        temporary.write_bytes(text.encode("utf-8", "backslashreplace"))
+
+
 def _copy_owner(old: Path, new: Path) -> None:
     """Keep a shared file's group, and its owner too where the system allows that."""
     if hasattr(os, "chown"):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar, overload
 
 if TYPE_CHECKING:
     import polars as pl
@@ -221,24 +221,22 @@ class Plan(Score):
         return f"gap={self.gap:.3%}, optimal={self.optimal}, stop_reason={self.stop_reason!r}"
 
 
+PlanT = TypeVar("PlanT")
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Frontier(Sequence[Plan]):
-    """Plans by rising setup cost and falling usage.
+class Curve(Sequence[PlanT]):
+    """What the frontiers of both kinds of line share."""
 
-    A plan's ``lower_bound`` and ``optimal`` are among the plans of its setup cost: ``optimal``
-    means that none with that cost or less is more level. ``complete`` means that every plan is
-    optimal and that no point is missing.
-    """
-
-    plans: tuple[Plan, ...]
+    plans: tuple[PlanT, ...]
     complete: bool
     stop_reason: str
 
     @overload
-    def __getitem__(self, index: int) -> Plan: ...
+    def __getitem__(self, index: int) -> PlanT: ...
     @overload
-    def __getitem__(self, index: slice) -> Sequence[Plan]: ...
-    def __getitem__(self, index: int | slice) -> Plan | Sequence[Plan]:
+    def __getitem__(self, index: slice) -> Sequence[PlanT]: ...
+    def __getitem__(self, index: int | slice) -> PlanT | Sequence[PlanT]:
         return self.plans[index]
 
     def __len__(self) -> int:
@@ -253,6 +251,19 @@ class Frontier(Sequence[Plan]):
         import polars as pl
 
         return pl.DataFrame(self._columns())
+
+    def _columns(self) -> dict[str, list[Any]]:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Frontier(Curve[Plan]):
+    """Plans by rising setup cost and falling usage.
+
+    A plan's ``lower_bound`` and ``optimal`` are among the plans of its setup cost: ``optimal``
+    means that none with that cost or less is more level. ``complete`` means that every plan is
+    optimal and that no point is missing.
+    """
 
     def _columns(self) -> dict[str, list[Any]]:
         names = ("setups", "setup_cost", "usage", "energy", "gap", "optimal")

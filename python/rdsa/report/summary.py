@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rdsa.base.errors import reworded
 from rdsa.base.wording import counted, figure, percent
 from rdsa.model import rules
-from rdsa.model.results import Aim, Frontier, Plan, Score
+from rdsa.model.results import Aim, Curve, Plan, Score
 from rdsa.planning.line import SETTINGS
 from rdsa.report.marks import broken_rules
 from rdsa.solvers.ranking import REST
@@ -112,14 +112,13 @@ def advice(schedule: Schedule) -> str | None:
     return f"The plan has {more} than the order as given."
 
 
-def frontier_verdict(frontier: Frontier) -> str:
+def frontier_verdict(frontier: Curve[Any], best: str = "the most level for their setups") -> str:
     """How much of a frontier is proven."""
     if frontier.complete:
         return f"This is the whole trade-off, proven: {counted(len(frontier), 'plan')}."
     proven = sum(plan.optimal for plan in frontier)
     return (
-        f"{counted(len(frontier), 'plan')}, {proven:,} of them proven the most level for their "
-        "setups. There may be others."
+        f"{counted(len(frontier), 'plan')}, {proven:,} of them proven {best}. There may be others."
     )
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from rdsa.base.wording import figure as worded
 from rdsa.base.wording import printable
@@ -17,6 +18,15 @@ if TYPE_CHECKING:
 
 _BLUE, _GREY = "#0072b2", "#59636e"
 _MOST_LABELS = 24
+
+
+class Dot(NamedTuple):
+    """A plan on a curve."""
+
+    cost: float
+    other: float
+    is_proven: bool
+    label: str
 
 
 def write_plot(frontier: Frontier, path: Path, source: str | None) -> None:
@@ -33,38 +43,41 @@ def write_plot(frontier: Frontier, path: Path, source: str | None) -> None:
     save_figure(frontier_figure(frontier, source), path)
 
 
-@plain_style()
 def frontier_figure(frontier: Frontier, source: str | None) -> Figure:
     """Plot usage variation against setups, with each plan labelled by its setups."""
     problem = frontier[0].problem
+    dots = [Dot(p.setup_cost, second_objective(p), p.optimal, worded(p.setups)) for p in frontier]
+    names = (
+        "Changeover cost" if problem.changeovers else "Setups",
+        "Energy without setups" if prices(problem) else "Usage variation",
+    )
+    title = (f"{printable(source)}: " if source else "") + headline(problem)
+    return curve_figure(dots, names, title, "setups", is_whole=not problem.changeovers)
+
+
+@plain_style()
+def curve_figure(
+    dots: Sequence[Dot], names: tuple[str, str], title: str, counted: str, *, is_whole: bool
+) -> Figure:
+    """Plot a curve on axes with these names. Its labels are numbers of what is ``counted``."""
     figure = Figure(figsize=(7.5, 4.6), dpi=150, layout="constrained")
     axes = figure.subplots()
-    priced = prices(frontier[0].problem)
-    costs, usages = [plan.setup_cost for plan in frontier], list(map(second_objective, frontier))
-    axes.plot(costs, usages, color=_BLUE, alpha=0.35, linewidth=1)
-    size = 6 if len(frontier) <= 40 else 4
+    costs, others = [dot.cost for dot in dots], [dot.other for dot in dots]
+    axes.plot(costs, others, color=_BLUE, alpha=0.35, linewidth=1)
+    size = 6 if len(dots) <= 40 else 4
     for proven, face, label in ((True, _BLUE, "proven"), (False, "white", "best found")):
-        points = [
-            (plan.setup_cost, second_objective(plan)) for plan in frontier if plan.optimal == proven
-        ]
-        if points:
+        if points := [dot[:2] for dot in dots if dot.is_proven == proven]:
             x, y = zip(*points, strict=True)
             axes.plot(x, y, "o", color=_BLUE, mfc=face, ms=size, label=label)
-    for index in range(0, len(frontier), -(-len(frontier) // _MOST_LABELS)):
-        place = (costs[index], usages[index])
-        label = worded(frontier[index].setups)
-        axes.annotate(label, place, (4, 5), textcoords="offset points", color=_GREY, fontsize=8)
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=not problem.changeovers, min_n_ticks=1))
-    paid = "Changeover cost" if problem.changeovers else "Setups"
+    for dot in dots[:: -(-len(dots) // _MOST_LABELS)]:
+        axes.annotate(
+            dot.label, dot[:2], (4, 5), textcoords="offset points", color=_GREY, fontsize=8
+        )
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=is_whole, min_n_ticks=1))
     # Usage falls about as the square of the setups, so a long frontier needs logarithms.
     for axis, values, scale, name in (
-        (axes.xaxis, costs, axes.set_xscale, paid),
-        (
-            axes.yaxis,
-            usages,
-            axes.set_yscale,
-            "Energy without setups" if priced else "Usage variation",
-        ),
+        (axes.xaxis, costs, axes.set_xscale, names[0]),
+        (axes.yaxis, others, axes.set_yscale, names[1]),
     ):
         axis.set_label_text(name)
         if min(values) > 0 and max(values) > 15 * min(values):
@@ -74,9 +87,8 @@ def frontier_figure(frontier: Frontier, source: str | None) -> Figure:
             axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=20))
             axis.set_minor_formatter(ticker.NullFormatter())
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.12g}"))
-    named = f"{printable(source)}: " if source else ""
-    axes.set_title(f"{named}{headline(problem)}", loc="left", parse_math=False)
+    axes.set_title(title, loc="left", parse_math=False)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, title="Plans, each with its number of setups", title_fontsize=9)
+    axes.legend(frameon=False, title=f"Plans, each with its number of {counted}", title_fontsize=9)
     return figure

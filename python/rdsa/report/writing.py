@@ -8,7 +8,7 @@ from datetime import datetime, time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rdsa.base.atomic import atomic_write
+from rdsa.base.atomic import write_text
 from rdsa.base.errors import InputError
 from rdsa.planning.book.schedule import BookSchedule
 from rdsa.planning.calendar import Calendar
@@ -90,7 +90,7 @@ def write_schedule(schedule: Schedule | BookSchedule, path: Path) -> None:
     """
     suffix = suffix_among(path, PLAN_SUFFIXES)
     if suffix == ".json":
-        _write_text(path, to_json(document_of(schedule)))
+        write_text(path, to_json(document_of(schedule)))
     elif suffix in (".csv", ".tsv"):
         write_csv(path, schedule.rows())
     elif suffix == ".xlsx":
@@ -106,7 +106,7 @@ def write_schedule(schedule: Schedule | BookSchedule, path: Path) -> None:
         from rdsa.report.page import render
 
         text = render_book(schedule) if isinstance(schedule, BookSchedule) else render(schedule)
-        _write_text(path, text)
+        write_text(path, text)
 
 
 def write_frontier(
@@ -125,7 +125,7 @@ def write_frontier(
     """
     suffix = suffix_among(path, FRONTIER_SUFFIXES)
     if suffix == ".json":
-        _write_text(path, to_json(frontier_document(frontier, job)))
+        write_text(path, to_json(frontier_document(frontier, job)))
     elif suffix == ".csv":
         columns = {"plan": list(range(1, len(frontier) + 1)), **frontier._columns()}
         write_csv(path, [list(columns), *zip(*columns.values(), strict=True)])
@@ -133,8 +133,3 @@ def write_frontier(
         from rdsa.report.tradeoff import write_plot
 
         write_plot(frontier, path, title)
-
-
-def _write_text(path: Path, text: str) -> None:
-    with atomic_write(path) as temporary:
-        temporary.write_bytes(text.encode("utf-8", "backslashreplace"))

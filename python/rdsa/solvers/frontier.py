@@ -9,13 +9,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from time import perf_counter
+from typing import Any, overload
 
 from rdsa import _core
 from rdsa.base import checks
 from rdsa.base.exact import common_step, exact
 from rdsa.model import rules
+from rdsa.model.book.order_book import OrderBook
+from rdsa.model.book.results import BookFrontier, BookScore
 from rdsa.model.problem import Demand, Problem, as_problem
 from rdsa.model.results import Frontier, Plan, Score
+from rdsa.solvers.book_frontier import book_frontier
 from rdsa.solvers.curve import CurveSearch, Goal, Point
 from rdsa.solvers.diagnosis import no_plan
 
@@ -23,6 +27,17 @@ from rdsa.solvers.diagnosis import no_plan
 _EXHAUSTIVE_UNITS = 40
 
 
+@overload
+def frontier(
+    problem: OrderBook,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    on_plan: Callable[[BookScore], object] | None = None,
+) -> BookFrontier: ...
+@overload
 def frontier(
     problem: Problem | Demand,
     *,
@@ -31,14 +46,24 @@ def frontier(
     threads: int | None = None,
     progress: Callable[[int, int], object] | None = None,
     on_plan: Callable[[Score], object] | None = None,
-) -> Frontier:
+) -> Frontier: ...
+def frontier(
+    problem: OrderBook | Problem | Demand,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    on_plan: Callable[[Any], object] | None = None,
+) -> BookFrontier | Frontier:
     """Find the plans that no other beats on both setup cost and usage.
 
     The problem's weights only price each plan's energy. But where a rule is priced, setup
     cost is traded against all the rest of the energy. Ctrl-C returns the plans so far.
 
     Args:
-        problem: A Problem, or a demand for one.
+        problem: A Problem, a demand for one, or an OrderBook, whose changeover time is traded
+            against its lateness.
         time_limit: Seconds for the whole call. Without one the effort is a fixed amount of work.
         seed: Seeds the random parts of the search.
         threads: By default, one for each core.
@@ -54,6 +79,8 @@ def frontier(
         InputError: An argument is wrong.
         NoPlanError: No plan satisfies the line rules, or none was found.
     """
+    if isinstance(problem, OrderBook):
+        return book_frontier(problem, time_limit, seed, threads, progress, on_plan)
     line = PacedTradeOff(as_problem(problem), seed, threads)
 
     def show(point: Point[list[int]]) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rdsa.model.results import Aim, Name, Violation, _column, relative_gap
+from rdsa.model.results import Aim, Curve, Name, Violation, _column, relative_gap
 
 if TYPE_CHECKING:
     import polars as pl
@@ -133,6 +133,23 @@ class BookPlan(BookScore):
 
     def _verdict(self) -> str:
         return f"gap={self.gap:.3%}, optimal={self.optimal}, stop_reason={self.stop_reason!r}"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class BookFrontier(Curve[BookPlan]):
+    """Plans of an order book by rising changeover time and falling lateness.
+
+    A plan's ``lower_bound`` and ``optimal`` are among the plans of its changeover time: ``optimal``
+    means that none with that time or less has less lateness. ``complete`` means that every plan is
+    optimal and that no point is missing.
+    """
+
+    def _columns(self) -> dict[str, list[Any]]:
+        names = ("setups", "setup_cost", "lateness", "makespan", "energy", "gap", "optimal")
+        return {name: [getattr(plan, name) for plan in self] for name in names}
+
+    def __repr__(self) -> str:
+        return f"BookFrontier({len(self)} plans, complete={self.complete})"
 
 
 def weighted(weights: Sequence[float], figures: Sequence[float]) -> float:

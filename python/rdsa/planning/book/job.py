@@ -14,13 +14,14 @@ from typing import Any
 from rdsa.base.errors import InputError
 from rdsa.base.wording import duration
 from rdsa.model.book.order_book import Lines, OrderBook
-from rdsa.model.book.results import BookScore
+from rdsa.model.book.results import BookFrontier, BookScore
 from rdsa.model.results import Progress
 from rdsa.planning.book.orders import BookOrders
 from rdsa.planning.book.schedule import BookSchedule, shown_time
 from rdsa.planning.calendar import Calendar
 from rdsa.planning.line import Line
 from rdsa.solvers.book_diagnosis import NoBookPlanError
+from rdsa.solvers.frontier import frontier
 from rdsa.solvers.solver import solve
 from rdsa.tables.account import Account
 
@@ -95,6 +96,39 @@ class BookJob:
         except NoBookPlanError as error:
             raise self._with_dates(error) from None
         return self.schedule(plan)
+
+    def frontier(
+        self,
+        *,
+        time_limit: float | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        progress: Callable[[int, int], object] | None = None,
+        on_plan: Callable[[BookScore], object] | None = None,
+    ) -> BookFrontier:
+        """Find the plans that trade changeover time against lateness.
+
+        Args:
+            time_limit: As for ``rdsa.frontier``, like all the others.
+            seed: Seeds the random parts of the search.
+            threads: By default, one for each core.
+            progress: Called about ten times a second. It may raise KeyboardInterrupt to stop.
+            on_plan: Called with each new point.
+
+        Returns:
+            The frontier. ``schedule`` takes any of its plans.
+
+        Raises:
+            InputError: An argument is wrong, or no order is due.
+            NoPlanError: No plan satisfies the rules, or none was found.
+        """
+        if not self.due:
+            raise InputError("changeover time is traded against lateness, so `due` is needed")
+        effort: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
+        try:
+            return frontier(self.book, progress=progress, on_plan=on_plan, **effort)
+        except NoBookPlanError as error:
+            raise self._with_dates(error) from None
 
     def arrange(self, lines: Lines) -> BookSchedule:
         """Time and score the orders in the very places given.

@@ -14,10 +14,11 @@ from rdsa.report.book import summary
 
 def book_document(schedule: BookSchedule) -> dict[str, Any]:
     """The object that --json prints. It holds no timing, so equal plans give equal files."""
-    return {"format": BOOK_FORMAT, "version": VERSION, **_context(schedule), **_result(schedule)}
+    return {"format": BOOK_FORMAT, "version": VERSION, **context(schedule), **result(schedule)}
 
 
-def _context(schedule: BookSchedule) -> dict[str, Any]:
+def context(schedule: BookSchedule) -> dict[str, Any]:
+    """The fields that all plans of a job share."""
     book, given = schedule.score.book, schedule.given_schedule
     names = ("lines", "priorities", "setup_weight", "late_weight", "previous", "frozen")
     return {
@@ -43,20 +44,21 @@ def _figures(schedule: BookSchedule) -> dict[str, Any]:
     }
 
 
-def _result(schedule: BookSchedule) -> dict[str, Any]:
-    score, result, overdue = schedule.score, _figures(schedule), summary.overdue(schedule)
+def result(schedule: BookSchedule) -> dict[str, Any]:
+    """The fields of one plan."""
+    score, found, overdue = schedule.score, _figures(schedule), summary.overdue(schedule)
     if isinstance(score, BookPlan):
         energy, bound = (
             x + score.book.late_weight * overdue for x in (score.energy, score.lower_bound)
         )
-        result |= {"lower_bound": minutes(bound), "gap": relative_gap(energy, bound)}
-        result |= {"optimal": score.optimal, "stop_reason": score.stop_reason, "aims": []}
+        found |= {"lower_bound": minutes(bound), "gap": relative_gap(energy, bound)}
+        found |= {"optimal": score.optimal, "stop_reason": score.stop_reason, "aims": []}
         for aim in score.aims:
             more = overdue * (aim.name == "lateness")
             value, least = minutes(aim.value + more), minutes(aim.lower_bound + more)
-            result["aims"].append(aim._replace(value=value, lower_bound=least)._asdict())
+            found["aims"].append(aim._replace(value=value, lower_bound=least)._asdict())
     header, *rows = schedule.rows()
-    return result | {
+    return found | {
         "violations": [broken._asdict() for broken in score.violations],
         "late": [
             {

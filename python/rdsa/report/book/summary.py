@@ -60,6 +60,11 @@ def span(seconds: float) -> str:
     return duration(round(seconds / step) * step)
 
 
+def changeover_time(seconds: float) -> str:
+    """The working time of changeovers, in words."""
+    return hours(seconds) if math.isfinite(seconds) else "forbidden"
+
+
 def leading(schedule: BookSchedule) -> list[Measure]:
     """List the figures with which every report leads."""
     given, found = schedule.given_schedule, []
@@ -71,13 +76,12 @@ def leading(schedule: BookSchedule) -> list[Measure]:
             Measure(key, name, of(schedule), of(given) if given else None, meaning, worded)
         )
 
-    def working(seconds: float) -> str:
-        return hours(seconds) if math.isfinite(seconds) else "forbidden"
-
     if schedule.due:
         add("late", "Late orders", lambda s: len(s.late), "orders that end after they are due")
     meaning = "all changeovers together"
-    add("changeover_time", "Changeover time", lambda s: s.score.setup_cost, meaning, working)
+    add(
+        "changeover_time", "Changeover time", lambda s: s.score.setup_cost, meaning, changeover_time
+    )
     meaning = "when the last order ends"
     add("finish", "Finishes at", lambda s: s.score.makespan, meaning, schedule.shown)
     if schedule.late or (given and given.late):
@@ -195,8 +199,7 @@ def line_summary(entries: list[Entry], schedule: BookSchedule) -> str:
     if not entries:
         return "no orders"
     change, late = sum(e.slot.changeover for e in entries), sum(e.is_late for e in entries)
-    changeovers = hours(change) if math.isfinite(change) else "forbidden"
     return (
         f"{counted(len(entries), 'order')}{f', {late:,} late' * bool(schedule.due)}; "
-        f"changeovers {changeovers}; ends {schedule.shown(entries[-1].slot.end)}"
+        f"changeovers {changeover_time(change)}; ends {schedule.shown(entries[-1].slot.end)}"
     )

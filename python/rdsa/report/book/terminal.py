@@ -26,7 +26,7 @@ _SHORT_LIST = 16
 def show_book(schedule: BookSchedule, *, whole: bool) -> None:
     """Print a plan's figures, and each line's orders: `whole`, or no more than fit a screen."""
     console, score = Console(), schedule.score
-    lines = [*_opening(schedule), plain(f"Clock: {summary.timing(schedule)}"), Text()]
+    lines = [*opening(schedule), plain(f"Clock: {summary.timing(schedule)}"), Text()]
     lines += [*measure_lines("", summary.leading(schedule), console.width), Text()]
     lines.append(plain(summary.verdict(schedule), "bold" if score.feasible else "bold red"))
     if isinstance(score, BookPlan) and not score.optimal and score.stop_reason in ENDINGS:
@@ -53,9 +53,11 @@ def show_book(schedule: BookSchedule, *, whole: bool) -> None:
     print_lines(console, lines)
 
 
-def _opening(schedule: BookSchedule) -> list[Text]:
+def opening(schedule: BookSchedule, *, with_aims: bool = True) -> list[Text]:
+    """The size of the job, what was read, and the rules."""
+    rules = summary.rules(schedule)[0 if with_aims else 1 :]
     return [
         plain(f"{summary.headline(schedule)}, from {schedule.source}", "bold"),
         *account_lines(schedule.accounts),
-        plain(f"Rules: {'; '.join(summary.rules(schedule))}"),
+        *([plain(f"Rules: {'; '.join(rules)}")] if rules else []),
     ]
