@@ -318,7 +318,6 @@ def _refuse_columns(line: Line) -> None:
         "previous_where",
         "due",
         "importance",
-        "stay_within",
     ):
         if getattr(line, name) is not None:
             raise InputError(f"`{name}` names a column, so the demand must come from a file")
