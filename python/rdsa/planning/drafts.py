@@ -1,8 +1,9 @@
-"""A plan that is being worked on by hand."""
+"""A paced line's plan that is being worked on by hand."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
@@ -10,6 +11,7 @@ from rdsa.planning.job import Job
 from rdsa.planning.jobs import job_for
 from rdsa.planning.reading import with_spacing_read
 from rdsa.planning.schedule import Schedule
+from rdsa.tables.reader import Source
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,21 @@ class Draft:
     job: Job
     schedule: Schedule
     frozen: int = 0
+
+    @property
+    def places(self) -> list[int]:
+        """The plan as ``Job.arrange`` takes it."""
+        return list(self.schedule.order_rows)
+
+    @property
+    def frozen_at(self) -> int:
+        """What is frozen, as the setting ``frozen_units`` takes it."""
+        return self.frozen
+
+    @property
+    def pins(self) -> list[Any]:
+        """None: only whole orders can be pinned."""
+        return []
 
     def moved(self, first: int, length: int, to: int) -> Draft:
         """Move consecutive units. Rules that this breaks are listed in the new score.
@@ -76,21 +93,24 @@ class Draft:
             job = replace(job, problem=problem, line=line, pinned=job.pinned[:count])
         return Draft(job, self.schedule, count)
 
-    def carried_into(self, job: Job) -> Job:
-        """Make a job begin with this draft's frozen orders.
 
-        Args:
-            job: It may have other orders and other rules than the draft's.
+def continued(job: Job, earlier: Source, frozen: int, stay_within: int | None) -> Job:
+    """Make a job begin with the first units of an earlier plan.
 
-        Returns:
-            The job of replanning the rest.
+    Args:
+        job: It may have other orders and other rules than that plan's.
+        earlier: The plan that is on the line.
+        frozen: How many of its units stay where they are.
+        stay_within: How many places its other orders may move.
 
-        Raises:
-            InputError: A frozen order is not among the job's.
-        """
-        if job.orders is None or not (self.frozen or job.problem.frozen):
-            return job
-        line = job.line.replace(frozen=self.schedule, frozen_units=self.frozen)
-        # If the job's file left the frozen units out, its orders have had them added.
-        whole, orders = with_spacing_read(line.replace(remaining=False)), job.orders
-        return replace(job_for(orders, whole, orders.unfiltered), line=line, notes=job.notes)
+    Returns:
+        The job of replanning the rest.
+
+    Raises:
+        InputError: A frozen order is not among the job's.
+    """
+    assert job.orders is not None
+    line = job.line.replace(frozen=earlier, frozen_units=frozen, stay_within=stay_within)
+    # If the job's file left the frozen units out, its orders have had them added.
+    whole, orders = with_spacing_read(line.replace(remaining=False)), job.orders
+    return replace(job_for(orders, whole, orders.unfiltered), line=line, notes=job.notes)

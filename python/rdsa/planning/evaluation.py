@@ -50,7 +50,7 @@ def evaluate_plan(plan: Source, line: Line | None = None, demand: Source = None)
 
 def _alone(plan: Source, line: Line, demand: Problem | None) -> Schedule:
     """Score a plan that describes its own models."""
-    table = _plan_table(plan, line)
+    table = own_table(plan, line)
     built = plan_of(table, line, main=True)
     if max(built.quantities) > 1:
         notify(
@@ -75,7 +75,7 @@ def _alone(plan: Source, line: Line, demand: Problem | None) -> Schedule:
     return replace(schedule, given_schedule=None)
 
 
-def _plan_table(plan: Source, line: Line) -> Table:
+def own_table(plan: Source, line: Line) -> Table:
     """Read a plan. A line's saved sheet and header are those of its orders, and not of a plan."""
     if not (line.sheet or line.no_header):
         return table_of(plan, line, main=True)

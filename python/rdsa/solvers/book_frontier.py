@@ -87,8 +87,12 @@ class BookTradeOff:
         if plan is None or not keeps_rules:
             self._closest = plan
             return None, bounds[0][0], reason
-        cost, lateness, _ = encoding.core.score(plan)[0]
-        return Point(cost, lateness, plan, goal), bounds[0][0], reason
+        return self.point(plan, goal), bounds[0][0], reason
+
+    def point(self, plan: Numbered, goal: Goal) -> Point[Numbered]:
+        """Put a plan on the curve."""
+        cost, lateness, _ = self.book._encoding.core.score(plan)[0]
+        return Point(cost, lateness, plan, goal)
 
     def no_plan(self, stop_reason: str) -> BaseException:
         """See ``TradeOff``."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from rdsa.base import checks
@@ -119,8 +120,18 @@ def _until(line: Line, calendar: Calendar) -> int | None:
         return None
     if line.frozen_units is not None:
         raise InputError("give `frozen_until` or `frozen_units`, not both")
-    moment = read_time(str(line.frozen_until), "`frozen_until`", calendar.context(), ends_day=True)
+    return seconds_until(str(line.frozen_until), calendar)
+
+
+def seconds_until(text: str, calendar: Calendar) -> int:
+    """Read `frozen_until`. Where the start has no date, "06:00 +1" is on the day after it."""
+    later = None if calendar.dated else re.fullmatch(r"(\d\d?:[\d:]+) \+(\d{1,4})", text)
+    moment = read_time(
+        later[1] if later else text, "`frozen_until`", calendar.context(), ends_day=not later
+    )
     assert isinstance(moment, datetime)
+    if later:
+        moment = datetime.combine(calendar.start + timedelta(int(later[2])), moment.time())
     return calendar.elapsed(moment)
 
 
