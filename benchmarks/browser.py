@@ -6,8 +6,10 @@ Run `python -m benchmarks.browser`. It needs the dev extra, and chromium on the 
 import random
 import shutil
 import statistics
+import tempfile
 import threading
 import time
+from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
@@ -65,7 +67,8 @@ def measure(page: Page, cars: int) -> tuple[float, float]:
 
 def main() -> None:
     """Print both times for each size."""
-    server = Server(0)
+    saved = tempfile.TemporaryDirectory()
+    server = Server(0, folder=Path(saved.name))
     threading.Thread(target=server.run, daemon=True).start()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))

@@ -5,55 +5,73 @@ No text of the form is ever given to a Line where it could be taken for a path.
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from rdsa.base.errors import InputError, concerning
-from rdsa.planning.line import SETTINGS, Line
+from rdsa.planning.book.reading import BOOK_SETTINGS
+from rdsa.planning.changeovers_by import split_changeover_by
+from rdsa.planning.deadlines import split_earliest
+from rdsa.planning.line import BOOKS, SETTINGS, Line
 from rdsa.planning.lists import Saved, join_list, parse_count
+from rdsa.planning.shifts import parse_shifts
 from rdsa.tables.cells import quoted, split_list
 from rdsa.tables.filters import split_condition
 from rdsa.tables.kinds.spacing import parse_spacing
+from rdsa.tables.parsing.durations import seconds_of
 from rdsa.tables.parsing.numbers import readings
 from rdsa.tables.reader import Loaded
+from rdsa.web import changeover_grid
 
 Form = dict[str, Any]
 
+# The values of the field "kind". While it is empty, the line is a paced one.
+PACED, BOOK = "units", "orders"
 # The settings that a file may be uploaded for.
-FILES = ("changeovers", "parts", "spacing", "previous", "priorities")
-# Changeovers that are typed into the page become a file of this name.
-TYPED_CHANGEOVERS = "typed-changeovers.csv"
+FILES = ("changeovers", "parts", "spacing", "previous", "priorities", "stops", "rate", "stations")
 
 _TEXTS = ["quantity", "sheet", "encoding", "decimal", "totals", "blank_labels", "max_setups"]
-_TEXTS += ["changeover_direction", "changeover_unit", "due", "takt", "shifts", "time_zone"]
-_TEXTS += ["date_order"]
+_TEXTS += ["changeover_direction", "changeover_unit", "due", "takt", "time_zone", "date_order"]
+_TEXTS += ["importance", "finish_by", "line_name", "run_time", "rate", "deadline"]
 _NUMBERS = ("setup_weight", "usage_weight", "late_weight")
-_SWITCHES = ("no_header", "full_windows", "carry_run")
-_NAMES = ("model", "setup_by", "level", "priorities", "changeover_columns", "parts_columns")
+_SWITCHES = ("no_header", "full_windows", "carry_run", "changeovers_overlap")
+_NAMES = (
+    "model",
+    "setup_by",
+    "level",
+    "priorities",
+    "changeover_columns",
+    "parts_columns",
+    "lines",
+)
 _CONDITIONS = ("where", "previous_where", "changeover_where", "parts_where")
 _LIMITS = ("max_run", "min_run")
+_PAIRS = ("max_run_for", "min_run_for", "not_before", "previous", "changeover_by", "set_up")
 # Lists of entries, and the fields of an entry.
 _ENTRIES = {
     **dict.fromkeys(_CONDITIONS, ("column", "sign", "value")),
-    **dict.fromkeys(("max_run_for", "min_run_for", "not_before", "previous"), ("name", "value")),
+    **dict.fromkeys(_PAIRS, ("name", "value")),
     "spacing": ("option", "at_most", "in_any", "price"),
     "breaks": ("from", "to"),
-    "costs": ("from", "to", "cost"),
+    "shifts": ("days", "from", "to"),
+    "stops": ("begin", "end", "line"),
+    "costs": changeover_grid.FIELDS,
 }
+_OPTIONAL = ("price", "end", "line")
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _LONGEST_RUN_BEFORE = 100_000
 
 
 def blank_form() -> Form:
     """Return the form of a line without any settings."""
-    texts = [*_TEXTS, *_NUMBERS, *_LIMITS, "start", "start_date", "usual_cost"]
+    texts = [*_TEXTS, *_NUMBERS, *_LIMITS, "kind", "start", "start_date", "release"]
     return {
         **dict.fromkeys([*texts, *(f"{name}_sheet" for name in FILES)], ""),
         **{name: getattr(Line, name) for name in _SWITCHES},
         **{name: [] for name in (*_NAMES, *_ENTRIES)},
+        "has_grid": False,
     }
 
 
@@ -94,7 +112,10 @@ def line_of(form: Form, files: Mapping[str, Loaded]) -> tuple[Line, list[InputEr
     """
     settings: dict[str, Any] = {}
     errors = []
-    for name in SETTINGS:
+    for name, setting in SETTINGS.items():
+        # What was typed for the other kind of line waits, in case the planner turns back to it.
+        if name not in BOOK_SETTINGS if form["kind"] == BOOK else setting.section == BOOKS:
+            continue
         if name in files:
             sheet = form[f"{name}_sheet"] or files[name].sheet
             settings[name] = replace(files[name], sheet=sheet)
@@ -115,7 +136,7 @@ def line_of(form: Form, files: Mapping[str, Loaded]) -> tuple[Line, list[InputEr
 
 
 def _finished(form: Form, name: str) -> list[dict[str, str]]:
-    needed = [field for field in _ENTRIES[name] if field != "price"]
+    needed = [field for field in _ENTRIES[name] if field not in _OPTIONAL]
     return [entry for entry in form[name] if all(entry[field] for field in needed)]
 
 
@@ -126,7 +147,18 @@ def _setting(name: str, form: Form) -> Any:
         time = form["start"] or ("00:00" if form["start_date"] else "")
         return f"{form['start_date']} {time}".strip()
     if name == "changeovers":
-        return _typed_changeovers(form)
+        return changeover_grid.file_of(_finished(form, "costs"))
+    if name == "rate":
+        return [form[name]] if form[name] else None
+    if name == "changeover_by":
+        return {e["name"]: _duration(e["value"]) for e in _finished(form, name)} or None
+    if name == "not_before":
+        held = {entry["name"]: entry["value"] for entry in _finished(form, name)}
+        if not form["release"]:
+            return held or None
+        return [form["release"], *map("=".join, held.items())]
+    if name == "previous" and form["kind"] == BOOK:
+        return {entry["name"]: entry["value"] for entry in _finished(form, "set_up")} or None
     if name in _LIMITS:
         each = [f"{e['name']}={e['value']}" for e in _finished(form, f"{name}_for")]
         return join_list(filter(None, [form[name], *each]))
@@ -146,7 +178,16 @@ def _items(name: str, entry: Mapping[str, str]) -> list[str]:
         if (count := parse_count(entry["value"], "`previous`")) > _LONGEST_RUN_BEFORE:
             raise InputError(f"a run may have at most {_LONGEST_RUN_BEFORE:,} units")
         return [entry["name"]] * count
-    return [("-" if name == "breaks" else "=").join(entry[field] for field in _ENTRIES[name])]
+    if name == "stops":
+        period = "..".join(filter(None, [entry["begin"], entry["end"]]))
+        return [f"{entry['line']}={period}" if entry["line"] else period]
+    return [f"{entry.get('days', '')} {entry['from']}-{entry['to']}".strip()]
+
+
+def _duration(text: str) -> str:
+    if seconds_of(text) is None:
+        raise InputError(f"{quoted(text)} is not a time with its unit, such as 20 min")
+    return text
 
 
 def _number(text: str) -> float:
@@ -156,28 +197,23 @@ def _number(text: str) -> float:
     return values.pop()
 
 
-def _typed_changeovers(form: Form) -> Loaded | None:
-    rows = [[entry["from"], entry["to"], entry["cost"]] for entry in _finished(form, "costs")]
-    if not rows and not form["usual_cost"]:
-        return None
-    text = io.StringIO()
-    usual = ["*", "*", form["usual_cost"] or "1"]
-    csv.writer(text, lineterminator="\n").writerows([_ENTRIES["costs"], *rows, usual])
-    return Loaded(TYPED_CHANGEOVERS, text.getvalue().encode("utf-8", "replace"))
-
-
 def form_of(line: Line) -> tuple[Form, dict[str, Loaded]]:
     """Turn a line that names no path into a form, and the files that go with it."""
-    form = blank_form()
+    form = blank_form() | {"kind": BOOK if line.is_for_book else PACED}
     files: dict[str, Loaded] = {}
+    by = dict(split_changeover_by(line.changeover_by))
+    table = next((name for name, source in by.items() if isinstance(source, Loaded)), None)
+    if table and line.changeovers is None and line.setup_by is None:
+        line = line.replace(setup_by=[table], changeovers=by.pop(table), changeover_by=by)
     for name in SETTINGS:
         value = getattr(line, name)
-        if isinstance(value, Loaded) and not (typed := _typed_costs(name, value)):
-            files |= {name: value} if name in FILES else {}
-        elif isinstance(value, Loaded):
-            form |= typed
-        elif value is not None:
-            form |= fields_for(name, value)
+        if not isinstance(value, Loaded):
+            field = "set_up" if name == "previous" and line.is_for_book else name
+            form |= {} if value is None else fields_for(field, value)
+        elif name == "changeovers" and (cells := changeover_grid.cells_in(value)) is not None:
+            form |= {"costs": cells, "has_grid": True}
+        elif name in FILES:
+            files[name] = value
     return form, files
 
 
@@ -185,6 +221,15 @@ def fields_for(name: str, value: Any) -> Form:
     """Return the fields of the form that hold one setting, given as its flag would take it."""
     if name in _SWITCHES:
         return {name: value}
+    if name == "shifts":
+        return {name: list(_shifts(value))}
+    if name in ("changeover_by", "not_before"):
+        pairs = split_earliest(value) if name == "not_before" else split_changeover_by(value)
+        entries = [{"name": n, "value": getattr(x, "name", str(x))} for n, x in pairs if x]
+        columns = ",".join(n for n, x in pairs if x is None)
+        return {name: entries} | ({"release": columns} if columns else {})
+    if name in _TEXTS and isinstance(value, tuple | list):
+        return {name: ", ".join(value)}
     if name in _TEXTS or name in _NUMBERS:
         return {name: f"{value:.12g}" if isinstance(value, float) else str(value)}
     if name == "start":
@@ -213,6 +258,9 @@ def _entries(name: str, items: Sequence[str]) -> Iterator[dict[str, str]]:
         elif name == "breaks":
             begin, _, end = item.replace("–", "-").partition("-")
             yield {"from": begin.strip(), "to": end.strip()}
+        elif name == "stops":
+            begin, _, end = after.partition("..")
+            yield {"begin": begin, "end": end, "line": before}
         elif name == "spacing":
             rule = parse_spacing(item)
             price = rule.priority or ("" if rule.weight is None else f"{rule.weight:.12g}")
@@ -222,14 +270,12 @@ def _entries(name: str, items: Sequence[str]) -> Iterator[dict[str, str]]:
             yield {"name": before, "value": after}
 
 
-def _typed_costs(name: str, file: Loaded) -> Form:
-    """Take apart a file that ``_typed_changeovers`` made. Any other gives nothing."""
-    if (name, file.name) != ("changeovers", TYPED_CHANGEOVERS):
-        return {}
-    try:
-        _, *rows, (_, _, usual) = csv.reader(io.StringIO(file.data.decode()))
-        costs = [dict(zip(_ENTRIES["costs"], row, strict=True)) for row in rows]
-    except (ValueError, csv.Error):
-        return {}
-    form = {"costs": costs, "usual_cost": usual}
-    return form if _typed_changeovers(form) == file else {}
+def _shifts(given: Any) -> Iterator[dict[str, str]]:
+    days: dict[tuple[int, int], list[int]] = {}
+    for day, begin, end in parse_shifts(given):
+        days.setdefault((begin, end), []).append(day)
+    for hours, own in days.items():
+        begin_at, end_at = (f"{s // 3600 - 24 * (s > 86_400):02}:{s // 60 % 60:02}" for s in hours)
+        is_range = len(own) > 1 and own[-1] - own[0] == len(own) - 1
+        for name in [f"{_DAYS[own[0]]}-{_DAYS[own[-1]]}"] if is_range else (_DAYS[d] for d in own):
+            yield {"days": name, "from": begin_at, "to": end_at}

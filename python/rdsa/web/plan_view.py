@@ -3,160 +3,108 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
 from typing import Any
 
 from rdsa.base.errors import InputError, NoPlanError
-from rdsa.base.wording import counted
+from rdsa.model.book.results import BookPlan
 from rdsa.model.results import Plan
-from rdsa.planning.choices import typical_distance
-from rdsa.planning.schedule import Schedule
-from rdsa.report import marks, measures, palette, summary
-from rdsa.web import downloads
-from rdsa.web.desk import Desk, Version
+from rdsa.planning.balance import AnySchedule
+from rdsa.planning.book.drafts import BookDraft
+from rdsa.planning.book.schedule import BookSchedule
+from rdsa.report import marks
+from rdsa.web import downloads, gantt_view, sequence_view
+from rdsa.web.figures import described, headline_figures
+from rdsa.web.versions import Version
 from rdsa.web.wording import FAILURE, for_page
+from rdsa.web.workspace import Workspace
 
-# The board has so many tiles in a row, and shows when each row starts.
-_PER_ROW = 10
-_MOST_FINDINGS = 40
+_MOST_LISTED = 200
 
 Json = dict[str, Any]
 
 
-def progress(desk: Desk, seen: str | None = None) -> Json:
-    """Describe a desk's search, and its plan unless the page has ``seen`` that revision."""
-    search = desk.search
+def progress(work: Workspace, seen: str | None = None) -> Json:
+    """Describe the search, and the plan unless the page has ``seen`` that revision."""
+    search = work.search
     # The search is looked at first, so that its last plan is in the answer that says it has ended.
     state = {
         "running": bool(search and search.is_running),
-        "improving": bool(search and search.is_improving),
+        "improving": bool(search and search.is_improving and work.is_taking),
         "seconds": search.seconds if search else 0,
         "error": search and search.error and _failure(search.error),
         "hopeless": bool(search and isinstance(search.error, NoPlanError) and search.error.proven),
+        "late": marks.late_orders(search.anyway) if search and search.anyway else [],
     }
-    desk.catch_up()
-    view: Json = {"search": state | _curve(desk)}
-    if desk.version is None or desk.version.revision != seen:
-        view["plan"] = desk.version and _plan(desk, desk.version)
+    work.catch_up()
+    view: Json = {"search": state | _curve(work)}
+    if work.version is None or work.version.revision != seen:
+        view["plan"] = work.version and _plan(work, work.version)
     return view
 
 
-def unit(schedule: Schedule, position: int) -> Json:
-    """List the columns of the order in a position. Raises InputError if there is none."""
-    if schedule.orders is None or not 1 <= position <= len(schedule.order_rows):
-        raise InputError(f"the plan has no position {position}")
-    table = schedule.orders.table
-    cells = list(zip(table.columns, table.rows[schedule.order_rows[position - 1]], strict=True))
-    start = [("starts at", schedule.clock.short(position))] if schedule.clock else []
-    return {"cells": [(name, cell) for name, cell in [*start, *cells] if cell]}
+def cells(work: Workspace, number: int) -> Json:
+    """Describe the unit or the order with this number, counted from 1. Raises InputError."""
+    if work.version is None or not 1 <= number <= _length(work.version.draft.schedule):
+        raise InputError(f"the plan has no position {number}")
+    draft = work.version.draft
+    if isinstance(draft, BookDraft):
+        return gantt_view.order(draft, number)
+    return sequence_view.unit(draft.schedule, number)
+
+
+def _length(schedule: AnySchedule) -> int:
+    return len(schedule.score.slots if isinstance(schedule, BookSchedule) else schedule.order_rows)
 
 
 def _failure(error: Exception) -> str:
     return for_page(error) if isinstance(error, InputError | NoPlanError) else FAILURE
 
 
-def _curve(desk: Desk) -> Json:
-    version = desk.version
-    if version is None or version.inputs != desk.inputs:
+def _curve(work: Workspace) -> Json:
+    version = work.version
+    if version is None or version.inputs != work.inputs:
         return {"points": []}
     schedule, choice = version.draft.schedule, version.choice
+    view: Any = gantt_view if isinstance(schedule, BookSchedule) else sequence_view
     chosen = choice.number if choice else None
     points = [
-        _point(each.schedule) | {"number": each.number, "chosen": each.number == chosen}
+        view.point(each.schedule)
+        | {"number": each.number, "chosen": each.number == chosen, "rough": each.is_rough}
         for each in version.choices.worth_showing(chosen)
     ]
-    name = "Changeover cost" if schedule.score.problem.changeovers else "Setups"
-    if schedule.score.problem.changeovers and schedule.changeover_unit:
-        name = "Changeover time, in minutes"
     # A forbidden changeover costs without end, and so has no place on the curve.
     given, own = (
-        _point(other) if other and math.isfinite(other.score.setup_cost) else None
+        view.point(other) if other and math.isfinite(other.score.setup_cost) else None
         for other in (schedule.given_schedule, None if choice else schedule)
     )
-    return {"points": points, "given": given, "own": own, "cost_name": name}
+    return {"points": points, "given": given, "own": own, "axes": view.axes(schedule)}
 
 
-def _point(schedule: Schedule) -> Json:
-    score = schedule.score
-    minutes = schedule.changeover_minutes if score.problem.changeovers else None
-    distance = typical_distance(score)
-    words = f"{counted(score.setups, 'setup')}, typically {distance:.2f} units off a steady rate"
-    if excess := sum(score.spacing.values()):
-        words += f", spacing excess {excess:,}"
-    cost = score.setup_cost if minutes is None else minutes
-    return {"cost": cost, "off_rate": distance, "excess": excess, "words": words}
-
-
-def _plan(desk: Desk, version: Version) -> Json:
-    draft, schedule = version.draft, version.draft.schedule
-    score, clock = schedule.score, schedule.clock
-    numbers = {model: number for number, model in enumerate(score.problem.models)}
-    found = marks.marks_of(schedule)
-    is_plan = isinstance(score, Plan)
-    return {
+def _plan(work: Workspace, version: Version) -> Json:
+    draft, score = version.draft, version.draft.schedule.score
+    own = gantt_view.plan(draft) if isinstance(draft, BookDraft) else sequence_view.plan(draft)
+    findings, changes = own.pop("findings"), own.pop("changes")
+    return own | {
         "revision": version.revision,
-        "outdated": version.inputs != desk.inputs,
+        "outdated": version.inputs != work.inputs,
         "change": version.change,
-        "can_undo": bool(desk.past),
-        "can_redo": bool(desk.future),
-        "improvable": isinstance(score, Plan) and not score.optimal,
-        "by_hand": not is_plan,
+        "can_undo": bool(work.past),
+        "can_redo": bool(work.future),
+        "can_take_given": bool(draft.schedule.given_schedule)
+        and not draft.frozen
+        and not draft.pins,
+        "improvable": bool(version.choice) and not getattr(score, "optimal", False),
+        "by_hand": not isinstance(score, Plan | BookPlan),
         "frozen": draft.frozen,
-        **_names(schedule),
-        "sequence": [numbers[model] for model in score.sequence],
-        "given": schedule.given and [numbers[model] for model in schedule.given.sequence],
-        "orders": schedule.order_names,
-        "row_times": [clock.short(p) for p in range(1, score.problem.units + 1, _PER_ROW)]
-        if clock
-        else [],
-        "measures": [_measure(measure) for measure in measures.leading(schedule)],
-        "excess": [_measure(measure) for measure in measures.spacing(schedule)],
-        "details": [_measure(measure) for measure in measures.details(schedule)],
-        "verdict": summary.verdict(score),
-        "tone": summary.tone(score),
-        "advice": (advice := summary.advice(schedule)) and advice.partition(" To allow")[0],
-        "broken": [mark.position for mark in found if mark.hard],
-        "priced": [mark.position for mark in found if not mark.hard],
+        "measures": list(map(described, headline_figures(draft.schedule))),
+        "notes": [for_page(note) for note in draft.job.notes],
         "findings": [
-            {"position": mark.position, "message": for_page(mark.message), "hard": mark.hard}
-            for mark in sorted(found, key=lambda mark: not mark.hard)[:_MOST_FINDINGS]
+            each | {"message": for_page(each["message"])} for each in findings[:_MOST_LISTED]
         ],
-        "finding_count": len(found),
+        "finding_count": len(findings),
+        "broken_count": sum(each["hard"] for each in findings),
+        "changes": changes[:_MOST_LISTED],
+        "change_count": len(changes),
         "command": downloads.command(draft, version.inputs.files["orders"].name),
         "is_replan": draft.job.line.frozen is not None,
-    }
-
-
-def _names(schedule: Schedule) -> Json:
-    problem = schedule.score.problem
-    colours, short = palette.colours(problem), schedule.short_names
-    numbers: dict[Hashable, int] = {group: number for number, group in enumerate(colours)}
-    return {
-        "groups": [
-            {"name": str(group), "colour": colour, "ink": palette.ink(colour)}
-            for group, colour in colours.items()
-        ],
-        "models": [
-            {
-                "name": str(model),
-                "short": str(short[model]),
-                "group": numbers.get(problem.group_of(model)),
-            }
-            for model in problem.models
-        ],
-    }
-
-
-def _measure(measure: measures.Measure) -> Json:
-    trend = ""
-    if measure.given is not None and measure.given_text != measure.text:
-        trend = "better" if measure.value < measure.given else "worse"
-    return {
-        "key": measure.key,
-        "name": measure.name,
-        "text": measure.text,
-        "given": measure.given_text,
-        "meaning": measure.meaning,
-        "trend": trend,
-        "alarming": measure.is_fault,
     }

@@ -1,4 +1,4 @@
-"""Reading a desk's files as far as they can be read, with each error laid at its field."""
+"""Reading the files as far as they can be read, with each error laid at its field."""
 
 from __future__ import annotations
 
@@ -10,21 +10,28 @@ from typing import NamedTuple
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes
-from rdsa.planning.job import Job
-from rdsa.planning.jobs import read_job
+from rdsa.planning.balance import AnyJob
+from rdsa.planning.book.earlier import book_table
+from rdsa.planning.book.orders import BookOrders, book_orders
+from rdsa.planning.book.reading import read_book
+from rdsa.planning.evaluation import own_table
+from rdsa.planning.jobs import job_for, read_job
 from rdsa.planning.line import SETTINGS, Line
-from rdsa.planning.reading import orders_of, table_of, with_spacing_read
-from rdsa.tables.cells import split_list
+from rdsa.planning.plans import has_columns
+from rdsa.planning.reading import orders_of, plan_of, with_spacing_read
+from rdsa.tables import columns
+from rdsa.tables.cells import quoted, split_list
 from rdsa.tables.grid import Grid
-from rdsa.tables.kinds.orders import Orders
+from rdsa.tables.kinds.orders import Orders, joined_names
 from rdsa.tables.reader import Loaded, read_grid
 from rdsa.tables.table import Table
 
 # The fields of the first step. "orders" stands for the file as a whole.
 TABLE_FIELDS = ["orders", "sheet", "encoding", "decimal", "no_header", "model", "quantity", "where"]
-TABLE_FIELDS += ["totals", "blank_labels"]
+TABLE_FIELDS += ["totals", "blank_labels", "rate", "run_time"]
 # Where a setting is wrong, it is dropped to find the next error, and these go with it.
 _CLOCK = ("takt", "start", "shifts", "breaks", "stops", "due", "late_weight", "not_before")
+_CLOCK += ("finish_by", "deadline", "time_zone", "stations")
 _DEPENDENTS = {
     "setup_by": ("changeovers", "max_run", "min_run", "previous"),
     "changeovers": ("changeover_unit",),
@@ -35,7 +42,8 @@ _DEPENDENTS = {
     "start": _CLOCK,
 }
 _FILE_OF = {name: "changeovers" for name in SETTINGS if name.startswith("changeover_")}
-_FILE_OF |= {"changeover_unit": "changeover_unit", "parts_columns": "parts", "parts_where": "parts"}
+_FILE_OF |= {name: name for name in ("changeover_unit", "changeover_by")}
+_FILE_OF |= {"parts_columns": "parts", "parts_where": "parts"}
 
 
 class Fault(NamedTuple):
@@ -54,16 +62,24 @@ class Reading:
         table: The table in them.
         orders: The orders in that.
         job: The job, without the settings that are wrong.
+        setup_groups: The names that a table of changeovers must have.
         faults: What is wrong.
         notes: What had to be interpreted.
     """
 
     grid: Grid | None = None
     table: Table | None = None
-    orders: Orders | None = None
-    job: Job | None = None
+    orders: Orders | BookOrders | None = None
+    job: AnyJob | None = None
+    setup_groups: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_plan(self) -> bool:
+        """Whether the file is a plan that rdsa wrote."""
+        table = self.table
+        return table is not None and (columns.is_plan(table) or columns.is_book_plan(table))
 
 
 class Tables:
@@ -77,13 +93,19 @@ class Tables:
         key = file, [getattr(line, name) for name in ("setup_by", "level", *TABLE_FIELDS[1:])]
         if (last := self._last) is None or last[0] != key:
             with collected_notes(quiet=True):
-                self._last = last = key, table_of(file, line, main=True)
+                try:
+                    table = book_table(file, line, main=True)
+                except InputError as error:
+                    if error.keyword != "sheet":
+                        raise
+                    table = own_table(file, line)
+            self._last = last = key, table
         return last[1]
 
 
-def read(files: Mapping[str, Loaded], line: Line, tables: Tables) -> Reading:
+def read(files: Mapping[str, Loaded], line: Line, tables: Tables, is_book: bool) -> Reading:
     """Read ``files["orders"]`` under a line's settings, and find as many errors as can be."""
-    file, reading = files["orders"], Reading()
+    file, reading, setup_by = files["orders"], Reading(), line.setup_by
     try:
         reading.table = table = tables.read(file, line)
     except InputError as error:
@@ -95,9 +117,9 @@ def read(files: Mapping[str, Loaded], line: Line, tables: Tables) -> Reading:
     for _ in SETTINGS:
         try:
             with collected_notes(quiet=True) as notes:
-                job = read_job(table, line)
+                job = _book_job(table, line) if is_book else _paced_job(table, line)
         except InputError as error:
-            if (eased := _without_cause(error, files, line, reading)) == line:
+            if (eased := _without_cause(error, files, line, reading, is_book)) == line:
                 break
             line = eased
         else:
@@ -105,18 +127,40 @@ def read(files: Mapping[str, Loaded], line: Line, tables: Tables) -> Reading:
             reading.notes = list(dict.fromkeys([*table.notes, *notes]))
             reading.job, reading.orders = replace(job, notes=(*reading.notes,)), job.orders
             break
+    if (orders := reading.orders) is not None:
+        with suppress(InputError):
+            own = columns.find_all(orders.table, setup_by, "setup_by") if setup_by else None
+            names = joined_names(orders.table, own) if own else orders.models
+            reading.setup_groups = list(dict.fromkeys(names))
     return reading
 
 
+def _paced_job(table: Table, line: Line) -> AnyJob:
+    if not columns.is_plan(table):
+        return read_job(table, line)
+    read_line = with_spacing_read(line)
+    return replace(job_for(plan_of(table, read_line, main=True), read_line, table), line=line)
+
+
+def _book_job(table: Table, line: Line) -> AnyJob:
+    if isinstance(line.rate, tuple) and not has_columns(table, line.rate):
+        # It would be taken for a path.
+        raise InputError(f"{table.source} has no column {quoted(line.rate[0])}", keyword="rate")
+    if not line.is_for_book:
+        raise InputError("say how long each order takes", keyword="rate")
+    return replace(read_book(table, line), line=line)
+
+
 def _without_cause(
-    error: InputError, files: Mapping[str, Loaded], line: Line, reading: Reading
+    error: InputError, files: Mapping[str, Loaded], line: Line, reading: Reading, is_book: bool
 ) -> Line:
     """Record an error, and return the line to try next. The same line means that there is none."""
     assert reading.table is not None
     keyword = error.keyword or ""
     reading.orders = None
     with suppress(InputError), collected_notes(quiet=True):
-        reading.orders = orders_of(reading.table, _with_readable_spacing(line))
+        find = book_orders if is_book else orders_of
+        reading.orders = find(reading.table, _with_readable_spacing(line))
     # Models that differ in a column of setups or options are simply planned as different ones.
     finer = re.search("`model=([^`]*)`", str(error))
     refined = line.replace(model=split_list(finer[1])) if finer else line

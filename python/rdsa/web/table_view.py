@@ -8,13 +8,19 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
+from rdsa.planning.book.job import BookJob
+from rdsa.planning.book.orders import BookOrders
+from rdsa.planning.job import Job
 from rdsa.report import palette
+from rdsa.tables.account import Account
 from rdsa.tables.cells import listed
 from rdsa.tables.table import Table
 from rdsa.tables.values.option_marks import having
+from rdsa.web.changeover_grid import MOST_GROUPS
 from rdsa.web.form import FILES, Unfinished
 from rdsa.web.inputs import Inputs
 from rdsa.web.reading import TABLE_FIELDS, Fault, Reading
+from rdsa.web.suggestions import offers
 from rdsa.web.wording import answers, for_page, without_advice
 
 PAGE_ROWS = 100
@@ -28,7 +34,7 @@ Json = dict[str, Any]
 
 
 def of_inputs(inputs: Inputs) -> Json:
-    """Describe a desk's files and settings, with their errors and notes."""
+    """Describe the files and settings, with their errors and notes."""
     reading = inputs.reading
     errors = [_error(fault, inputs) for fault in reading.faults]
     is_read = reading.orders is not None and not any(e["field"] in TABLE_FIELDS for e in errors)
@@ -41,12 +47,17 @@ def of_inputs(inputs: Inputs) -> Json:
         "names_a_date": inputs.names_a_date,
         "errors": errors,
         "notes": [for_page(note) for note in reading.notes],
+        "table_notes": [for_page(note) for note in getattr(reading.orders, "table", reading).notes],
         "read": is_read,
         "ready": reading.job is not None and not errors,
         "table": _table(inputs),
         "accounts": {account.role: account.described() for account in accounts},
         "spacing": [f"{rule.name} {rule.ratio}" for rule in reading.job.problem.spacing]
-        if reading.job
+        if isinstance(reading.job, Job)
+        else [],
+        "is_plan": reading.is_plan,
+        "offers": offers(reading.table, inputs.form, {*inputs.files})
+        if is_read and reading.table
         else [],
     }
 
@@ -58,7 +69,7 @@ def rows(inputs: Inputs, start: int, *, only_left_out: bool) -> Json:
     raw = dict(zip(grid.lines, grid.rows, strict=True)) if grid else {}
     cells, reasons = raw, {}
     if table is not None:
-        reasons = dict(reading.orders.account.left_out if reading.orders else table.left_out)
+        reasons = dict((_account(reading) or table).left_out)
         cells = {line: _aligned(raw.get(line, []), table, raw) for line in reasons}
         cells |= {line: row for line, row in zip(table.lines, table.rows, strict=True) if line}
     lines = sorted(reasons if only_left_out else cells)
@@ -91,7 +102,14 @@ def _error(fault: Fault, inputs: Inputs) -> Json:
 
 
 def _whole(reading: Reading) -> Table | None:
-    return (reading.orders and reading.orders.unfiltered) or reading.table
+    return getattr(reading.orders, "unfiltered", None) or reading.table
+
+
+def _account(reading: Reading) -> Account | None:
+    if not isinstance(orders := reading.orders, BookOrders):
+        return orders and orders.account
+    uses = {"model": orders.model_columns}
+    return reading.job.accounts[0] if reading.job else Account.of("orders", orders.table, uses)
 
 
 def _aligned(row: list[str], table: Table, raw: dict[int, list[str]]) -> list[str]:
@@ -112,28 +130,37 @@ def _table(inputs: Inputs) -> Json:
         "uses": {},
         "groups": [],
         "options": [],
+        "grid": [],
+        "lines": list(reading.job.book.lines) if isinstance(reading.job, BookJob) else [],
         "brief": "",
     }
-    if orders is None or table is None:
+    if orders is None or table is None or (account := _account(reading)) is None:
         return view
-    account, demand = orders.account, {m: units for m, units in orders.demand.items() if units}
-    units = sum(demand.values())
-    brief = f"{account.file}: {counted(units, 'unit')}"
+    if isinstance(orders, BookOrders):
+        models, noun, count = list(dict.fromkeys(orders.models)), "order", len(orders.table)
+    else:
+        models = [model for model, units in orders.demand.items() if units]
+        noun, count = "unit", sum(orders.demand.values())
+    brief = f"{account.file}: {counted(count, noun)}"
     if account.where:
         brief += f" where {listed(account.where, 3)}"
     if account.left_out:
         brief += f", {counted(len(account.left_out), 'row')} left out"
-    colours = palette.colours(reading.job.problem) if reading.job else {}
-    groups = list(colours) or list(dict.fromkeys(orders.groups))
+    colours, grid_groups = palette.colours_of(reading.setup_groups), reading.setup_groups
+    uses = {} if getattr(orders, "across", None) else account.columns
     return view | {
-        "uses": {} if orders.across else {use: list(n) for use, n in account.columns.items()},
-        "units": units,
-        "models": len(demand),
+        "uses": {use: list(names) for use, names in uses.items()},
+        "units": count,
+        "noun": noun,
+        "models": len(models),
         "rows_used": account.rows_used,
         "left_out": len(account.left_out),
-        "is_list": orders.is_list,
-        "groups": [{"name": group, "colour": colours.get(group)} for group in groups],
-        "options": _options(orders.table, list(demand), orders.quantity_column),
+        "is_list": getattr(orders, "is_list", True),
+        "groups": list(dict.fromkeys(orders.groups)),
+        "grid": [{"name": name, "colour": colours[name]} for name in grid_groups]
+        if len(grid_groups) <= MOST_GROUPS
+        else [],
+        "options": _options(orders.table, models, orders.quantity_column),
         "brief": brief,
     }
 

@@ -7,7 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from rdsa.base.errors import InputError, reworded
-from rdsa.web.form import TYPED_CHANGEOVERS, fields_for
+from rdsa.web.changeover_grid import TYPED_CHANGEOVERS
+from rdsa.web.form import fields_for
 
 # What the page calls each setting.
 LABELS = {
@@ -52,7 +53,7 @@ LABELS = {
     "date_order": "Order of day and month",
     "changeover_by": "Changeovers by column",
     "changeovers_overlap": "Changeovers happen at the same time",
-    "changeover_unit": "Changeover time",
+    "changeover_unit": "The figures are",
     "model": "Model",
     "quantity": "Quantity",
     "where": "Rows to plan",
@@ -69,13 +70,35 @@ LABELS = {
     "parts_columns": "Columns of the parts",
     "parts_where": "Rows of the parts",
 }
+# The values that a control offers under another name. "*" stands for any.
+_VALUES = {
+    "late_weight": {"*": "Only if unavoidable"},
+    "max_setups": {"given": "No more than the list as given"},
+    "quantity": {"none": "Each row is one unit"},
+    "totals": {"drop": "Leave them out", "keep": "Plan them"},
+    "blank_labels": {"above": "Repeat the label above", "empty": "Are really empty"},
+    "changeover_unit": {"min": "Minutes", "s": "Seconds", "h": "Hours"},
+    "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
+    "changeover_direction": {
+        "from-down": "Each row is what was built before",
+        "from-across": "Each column is what was built before",
+    },
+    # No one field takes what a flag does for these.
+    **{name: {"*": ""} for name in ("lines", "spacing", "previous", "changeover_by", "stops")},
+    **{name: {"*": ""} for name in ("not_before", "shifts", "breaks", "encoding", "priorities")},
+}
 FAILURE = "Something went wrong in rdsa. The window in which it was started has the details."
 _MOST_ANSWERS = 40
 # Of no use here are how a command names a sheet, and the rows of a file that the page made.
 _NEEDLESS = re.compile(rf", or in any option as .*|^{TYPED_CHANGEOVERS}[^:]*: ")
 # Problem's own messages begin with a bare keyword.
 _BARE_KEYWORD = re.compile(r"^((?:max|min)_(?:run|setups)|not_before)(?= )")
-_PLAINER = {"max run": "the longest run", "min run": "the shortest run"}
+_PLAINER = {
+    r"[Tt]o allow late units at a price instead, give a weight such as": "To plan anyway, use",
+    r"its cost, or inf to forbid it": "its cost",
+    "max run": "the longest run",
+    "min run": "the shortest run",
+}
 _PLACEHOLDER = re.compile(r"(?:[A-Z]+[,=]?)+")
 
 
@@ -85,7 +108,9 @@ def for_page(message: object) -> str:
     def label(keyword: str, value: str | None) -> str | None:
         if keyword not in LABELS:
             return None
-        is_bare = value in (None, "True", "False") or _PLACEHOLDER.fullmatch(value or "")
+        if value and (own := _VALUES.get(keyword)):
+            value = own.get(value, own.get("*", value))
+        is_bare = value in (None, "", "True", "False") or _PLACEHOLDER.fullmatch(value or "")
         return f"“{LABELS[keyword]}”" if is_bare else f"“{LABELS[keyword]}: {value}”"
 
     text = _NEEDLESS.sub("", reworded(_BARE_KEYWORD.sub(r"`\1`", str(message)), label))
@@ -93,7 +118,10 @@ def for_page(message: object) -> str:
     for name, plain in _PLAINER.items():
         text = re.sub(rf"\b{name}\b", plain, text)
     # A message may begin with a name of the user's, whose spelling must stay.
-    if re.match(r"(the|there|a|an|no|every|each|cannot|fill|give|only|this|position) ", text):
+    if re.match(
+        r"(the|there|an?|no|every|each|cannot|fill|give|only|this|that|position|say|changeovers) ",
+        text,
+    ):
         text = text[0].upper() + text[1:]
     return text if text.endswith((".", "?")) else f"{text}."
 
