@@ -28,6 +28,7 @@ lint-rust:
 lint-python: $(VENV)/installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
+	$(BIN)/oxlint --deny-warnings python/rdsa/web/static
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m mypy.stubtest rdsa._core

@@ -96,19 +96,19 @@ function describe(position) {
     drag?.target?.position === position && (drag.target.after ? "drop-after" : "drop-before"),
   ];
   return {
-    position, model, isFrozen, classes, group: plan.groups[model.group], order: plan.orders[position - 1],
+    position, model, isFrozen, classes, group: plan.groups[model.group], order: plan.orders[position - 1], options: plan.options[position - 1],
     selected: isPicked(position), mark: broken.has(position) ? "hard" : priced.has(position) ? "soft" : "",
   };
 }
 
-function tile({ position, model, group, order, isFrozen, selected, mark, classes }) {
-  const words = [`Position ${position}`, order, model.name, isFrozen && "frozen", mark && "needs a look"];
+function tile({ position, model, group, order, options, isFrozen, selected, mark, classes }) {
+  const words = [`Position ${position}`, order, model.name, options, isFrozen && "frozen", mark && "needs a look"];
   return h("div.tile", {
     id: `unit-${position}`, role: "option", "aria-selected": selected, "data-position": position,
     title: words.filter(Boolean).join(", "), class: classes.filter(Boolean).join(" "),
     style: { "--paint": group.colour, "--ink": group.ink },
   },
-  h("span.place", `${position}`, isFrozen && icon("lock")),
+  h("span.place", `${position}`, options && h("bdi.options", options), isFrozen && icon("lock")),
   h("bdi.name", model.short),
   // Order numbers differ at their ends, so it is the start that is cut off.
   h("span.order", h("bdi", order)),

@@ -1,4 +1,4 @@
-// The curve of setups against levelness, on which a plan is chosen.
+// The curve of setups against levelness or lateness, on which a plan is chosen.
 
 import { number, svg } from "./dom.js";
 
@@ -10,11 +10,11 @@ export function curve(search, width, height, choose) {
   const { points, given, own } = search;
   const all = [...points, given, own].filter(Boolean);
   const x = axis(all.map((point) => point.cost), MARGIN.left + 14, width - MARGIN.right, all.every(({ cost }) => Number.isInteger(cost)));
-  const y = axis(all.map((point) => point.off_rate), height - MARGIN.bottom - 18, MARGIN.top, false);
+  const y = axis(all.map((point) => point.other), height - MARGIN.bottom - 18, MARGIN.top, false);
   const floor = height - MARGIN.bottom;
-  const at = (point) => [x.place(point.cost), y.place(point.off_rate)];
-  const hasExcess = points.some((point) => point.excess);
-  const labelled = spaced(points, at, hasExcess ? 1.8 * LABEL_ROOM : LABEL_ROOM);
+  const at = (point) => [x.place(point.cost), y.place(point.other)];
+  const hasNotes = points.some((point) => point.note);
+  const labelled = spaced(points, at, hasNotes ? 1.8 * LABEL_ROOM : LABEL_ROOM);
 
   const mark = (point, index) => {
     const [left, top] = at(point);
@@ -28,12 +28,12 @@ export function curve(search, width, height, choose) {
     };
     const isEntry = point.chosen || (index === 0 && !points.some((other) => other.chosen));
     return svg("g.point", {
-      id: `point-${point.number}`, transform: `translate(${left} ${top})`, role: "radio", tabindex: isEntry ? 0 : -1,
+      id: `point-${point.number}`, transform: `translate(${left} ${top})`, class: point.rough ? "rough" : "", role: "radio", tabindex: isEntry ? 0 : -1,
       "aria-checked": point.chosen, "aria-label": point.words, onclick: () => choose(point.number), onkeydown,
     },
     svg("title", point.words), svg("circle.halo", { r: 14 }), svg("circle.dot", { r: point.chosen ? 7.5 : 5 }),
     svg("text", { x: 9, y: point.chosen ? -14 : -10, class: labelled.has(point) ? "" : "spare" }, number(point.cost, 1)),
-    hasExcess && svg("text.excess", { y: 24, class: labelled.has(point) ? "" : "spare" }, `excess ${number(point.excess)}`));
+    point.note && svg("text.excess", { y: 24, class: labelled.has(point) ? "" : "spare" }, point.rough ? `${point.note}?` : point.note));
   };
 
   return svg("svg.curve", { id: "curve", viewBox: `0 0 ${width} ${height}`, role: "radiogroup", "aria-label": "Plans to choose from" },
@@ -45,20 +45,20 @@ export function curve(search, width, height, choose) {
         svg("path", { d: `M${x.place(tick)} ${floor}v5` }),
         svg("text", { x: x.place(tick), y: floor + 19 }, number(tick, 2))]),
       svg("path.base", { d: `M${MARGIN.left} ${floor}H${width - 8}` }),
-      svg("text.name", { x: (MARGIN.left + width) / 2, y: height - 6 }, search.cost_name),
-      svg("text.name", { transform: `translate(13 ${(floor + MARGIN.top) / 2}) rotate(-90)` }, "Units off a steady rate, typically")),
+      svg("text.name", { x: (MARGIN.left + width) / 2, y: height - 6 }, search.axes[0]),
+      svg("text.name", { transform: `translate(13 ${(floor + MARGIN.top) / 2}) rotate(-90)` }, search.axes[1])),
     svg("polyline", { points: points.map(at).join(" ") }),
-    svg("g", given && landmark("given", "Order as given", given, at(given), width, hasExcess)),
-    svg("g", own && landmark("own", "With your moves", own, at(own), width, hasExcess)),
+    svg("g", given && landmark("given", "List as given", given, at(given), width)),
+    svg("g", own && landmark("own", "Your plan", own, at(own), width)),
     svg("g", points.map(mark)));
 }
 
-function landmark(kind, label, point, [left, top], width, hasExcess) {
+function landmark(kind, label, point, [left, top], width) {
   const isRight = left > width - 210;
   return svg("g.landmark", { id: `${kind}-point`, transform: `translate(${left} ${top})` },
     svg("title", point.words), svg("path", { d: "M0-8 8 0 0 8-8 0z" }),
-    svg("text", { x: isRight ? -14 : 14, y: 4, "text-anchor": isRight ? "end" : "start" },
-      label, hasExcess && `, excess ${number(point.excess)}`));
+    svg("text", { x: isRight ? -14 : 14, y: kind === "own" ? -9 : 4, "text-anchor": isRight ? "end" : "start" },
+      label, point.note && `, ${point.note}`));
 }
 
 // The points whose labels do not collide, the chosen one first.

@@ -102,6 +102,9 @@ const ICONS = {
   lock: "M6 11h12v9H6zm2.5 0V8a3.5 3.5 0 0 1 7 0v3",
   left: "M19 12H5m0 0 6-6m-6 6 6 6",
   right: "M5 12h14m0 0-6-6m6 6-6 6",
+  minus: "M5 12h14",
+  pin: "M9 4h6l-.5 6 3.5 4H6l3.5-4zm3 10v7",
+  search: "M10.5 4a6.5 6.5 0 1 0 0 13 6.5 6.5 0 0 0 0-13zm4.7 11.2L20 20",
   stop: "M7 7h10v10H7z",
 };
 

@@ -1,16 +1,16 @@
 // Controls for the settings, each with its label, and its error beside it.
 
-import { act, desk, edit, type, upload } from "./desk.js";
+import { act, work, edit, type, upload } from "./work.js";
 import { h, icon } from "./dom.js";
 
 /** Why the last request from `place` was refused, if it was. */
 export function refusal(place) {
-  return desk.refusal?.place === place && h("p.error", { role: "alert" }, desk.refusal.message);
+  return work.refusal?.place === place && h("p.error", { role: "alert" }, work.refusal.message);
 }
 
 /** What is wrong with these settings. A doubt comes with a button for each answer. */
 export function errors(...keywords) {
-  return desk.view.errors.filter((error) => keywords.includes(error.field)).map((error) =>
+  return work.view.errors.filter((error) => keywords.includes(error.field)).map((error) =>
     h("div.error", { id: `error-${error.field}`, role: "alert", class: error.gentle ? "question" : "" },
       h("p", error.message),
       error.choices.length > 0 && h("div.answers", error.choices.map(({ label, settings }) =>
@@ -18,18 +18,22 @@ export function errors(...keywords) {
 }
 
 function isWrong(keyword) {
-  return desk.view.errors.some((error) => error.field === keyword);
+  return work.view.errors.some((error) => error.field === keyword);
+}
+
+export function isBook() {
+  return work.form.kind === "orders";
 }
 
 /** Whether a setting has a value, a file or an error. */
 export function isAsked(keyword) {
-  const { files, missing } = desk.view;
-  return Boolean(desk.form[keyword]?.length || files[keyword] || missing[keyword] || isWrong(keyword));
+  const { files, missing } = work.view;
+  return Boolean(work.form[keyword]?.length || files[keyword] || missing[keyword] || isWrong(keyword));
 }
 
 /** What had to be interpreted in the files. */
-export function notes() {
-  return desk.view.notes.length > 0 && h("ul.notes", { id: "notes" }, desk.view.notes.map((note) => h("li", note)));
+export function notes(texts = work.view.notes) {
+  return texts.length > 0 && h("ul.notes", { id: "notes" }, texts.map((note) => h("li", note)));
 }
 
 /** A labelled control for the setting `keyword`. */
@@ -52,7 +56,7 @@ function bound(path) {
   const holder = (form) => keys.slice(0, -1).reduce((value, key) => value[key], form);
   return {
     id: keys.join("-"),
-    value: holder(desk.form)[keys.at(-1)],
+    value: holder(work.form)[keys.at(-1)],
     set: (value) => (form) => { holder(form)[keys.at(-1)] = value; },
   };
 }
@@ -94,7 +98,7 @@ export function checkbox(path, label, [off, on] = [false, true]) {
 
 /** Several of `names`, each switched on or off. `found` stands in while none has been chosen. */
 export function chips(keyword, names, found = [], ranked = false) {
-  const chosen = desk.form[keyword].length ? desk.form[keyword] : found;
+  const chosen = work.form[keyword].length ? work.form[keyword] : found;
   const toggle = (name) => edit((form) => {
     form[keyword] = chosen.includes(name) ? chosen.filter((other) => other !== name) : [...chosen, name];
   });
@@ -107,7 +111,7 @@ export function chips(keyword, names, found = [], ranked = false) {
 export function entries(keyword, addition, blank, draw) {
   const remove = (index) => edit((form) => form[keyword].splice(index, 1));
   return h("div.entries",
-    desk.form[keyword].map((entry, index) =>
+    work.form[keyword].map((entry, index) =>
       h("div.entry", h("div.sentence", draw((key) => [keyword, index, key], entry)),
         h("button.quiet.square", { "aria-label": "Remove", title: "Remove", onclick: () => remove(index) }, icon("close")))),
     h("button.link", { id: `add-${keyword}`, onclick: () => edit((form) => form[keyword].push({ ...blank })) },
@@ -151,17 +155,26 @@ export function chooser(id, label, take, { style = "", ...options } = {}) {
 
 /** The file that plays `role`, or a button to give one. */
 export function attachment(role, label) {
-  const [name, wanted] = [desk.view.files[role], desk.view.missing[role]];
+  const [name, wanted] = [work.view.files[role], work.view.missing[role]];
   const remove = h("button.quiet.square",
     { "aria-label": `Remove ${name ?? wanted}`, title: "Remove", onclick: () => act("remove", { role }) }, icon("close"));
-  const told = desk.view.accounts[role]?.map(([label, text], index) => (index ? `${label}: ${text}` : text)).join(". ");
+  const told = work.view.accounts[role]?.map(([label, text], index) => (index ? `${label}: ${text}` : text)).join(". ");
   if (name) return [h("div.attachment", icon("file"), h("bdi", name), remove), told && h("p.hint", `${told}.`)];
   const button = chooser(`file-${role}`, wanted ? `Choose ${wanted}` : label, ([file]) => upload(role, file), { style: wanted ? "" : "link" });
-  return wanted ? h("div.row", button, remove) : button;
+  const { sheets, sheet } = work.view.table;
+  const others = sheets.filter((each) => each !== sheet);
+  const onchange = (event) => act("sheet", { role, sheet: event.target.value }, role);
+  return h("div.row", button, wanted && remove, others.length > 0 && h("select.slim", { id: `sheet-${role}`, value: "", "aria-label": "Or take a sheet", onchange },
+    h("option", { value: "" }, "or a sheet…"), others.map((each) => h("option", { value: each }, each))));
 }
 
 export function card(title, lead, ...content) {
   return h("section.card", h("h2", title), lead && h("p.lead", lead), content);
+}
+
+/** A card that is folded away, unless one of its settings is in use or it `isUsual`. */
+export function section(id, title, keywords, isUsual, ...content) {
+  return h("details.card", { id, open: isUsual || keywords.some(isAsked) }, h("summary", title), h("div.stack", content));
 }
 
 export function swatch(colour) {

@@ -1,7 +1,8 @@
 // A plan's figures, its strip of colours, and the rules that it breaks.
 
-import { counted, h, number } from "./dom.js";
+import { h, number } from "./dom.js";
 import { swatch } from "./fields.js";
+import { linesOf, scaleOf } from "./gantt.js";
 
 /** The figures that a planner knows, each beside the order as given. */
 export function figures(plan) {
@@ -16,7 +17,7 @@ export function strip(id, label) {
   return h("canvas.strip", { id, role: "img", "aria-label": label, "data-own": true });
 }
 
-/** Paint a sequence of the plan's models on the canvas `id`, unless it is there already. */
+/** Paint a sequence of the plan's models, or without one its lines, on the canvas `id`, unless it is there already. */
 export function paint(id, plan, sequence, marks = []) {
   const canvas = document.getElementById(id);
   const picture = `${plan.revision} ${innerWidth} ${devicePixelRatio}`;
@@ -26,8 +27,9 @@ export function paint(id, plan, sequence, marks = []) {
   const width = (canvas.width = Math.round(canvas.clientWidth * scale));
   const height = (canvas.height = Math.round(canvas.clientHeight * scale));
   const context = canvas.getContext("2d");
-  const step = width / sequence.length;
   const top = 7 * scale;
+  if (!sequence) return paintLines(context, plan, width, top, height - top);
+  const step = width / sequence.length;
   sequence.forEach((model, index) => {
     const [left, right] = [Math.round(index * step), Math.round((index + 1) * step)];
     if (left === right) return;
@@ -41,6 +43,17 @@ export function paint(id, plan, sequence, marks = []) {
   }
 }
 
+function paintLines(context, plan, width, top, height) {
+  const { x } = scaleOf(plan, width, true);
+  const pitch = height / plan.lines.length;
+  for (const { start, end, row, group, isLate } of linesOf(plan).flatMap(({ bars }) => bars)) {
+    context.fillStyle = group.colour;
+    context.fillRect(x(start), top + row * pitch, x(end) - x(start), 0.8 * pitch);
+    context.fillStyle = "#b3261e";
+    if (isLate) context.fillRect(x(start), top + (row + 0.85) * pitch, x(end) - x(start), 0.1 * pitch);
+  }
+}
+
 const MOST_IN_LEGEND = 24;
 
 export function legend(plan) {
@@ -50,11 +63,10 @@ export function legend(plan) {
     hidden > 0 && h("li", `and ${number(hidden)} more`));
 }
 
-/** The places that need a look. `visit` makes each a button that leads there. */
-export function findings(plan, visit) {
-  const hidden = plan.finding_count - plan.findings.length;
-  return h("ul.findings", { id: "findings" },
-    plan.findings.map(({ position, message, hard }) =>
-      h("li", { class: hard ? "hard" : "" }, visit ? h("button", { onclick: () => visit(position) }, message) : message)),
-    hidden > 0 && h("li.more", `And ${counted(hidden, "more place")}. The workbook lists them all.`));
+/** Some of `count` messages. With `visit`, each that has a position is a button that leads there. */
+export function findings(id, items, count, visit) {
+  return h("ul.findings", { id },
+    items.map(({ position, message, hard }) =>
+      h("li", { class: hard ? "hard" : "" }, visit && position ? h("button", { onclick: () => visit(position) }, message) : message)),
+    count > items.length && h("li.more", `And ${number(count - items.length)} more.`));
 }

@@ -1,6 +1,6 @@
 // The line's settings, kept in this browser from one day to the next.
 
-import { address, desk } from "./desk.js";
+import { download, work } from "./work.js";
 
 const KEY = "line";
 
@@ -13,17 +13,18 @@ export function remembered() {
   }
 }
 
+/** Download the settings, and keep them here too. */
 export async function remember() {
-  const revision = `${desk.id}/${desk.view.plan.revision}`;
-  const response = await fetch(address("download/line.toml"));
-  if (!response.ok) return;
+  const revision = `${work.id}/${work.view.plan.revision}`;
+  const text = await (await download("line.toml"))?.text();
+  if (!text) return;
   forget();
   try {
-    localStorage.setItem(KEY, JSON.stringify({ text: await response.text(), revision }));
+    localStorage.setItem(KEY, JSON.stringify({ text, revision }));
   } catch {
     // The browser has no room. The downloaded file still holds the settings.
   }
-  desk.onchange();
+  work.onchange();
 }
 
 export function forget() {

@@ -1,10 +1,10 @@
 // Step 3: watch the search, and choose a plan on the curve.
 
 import { curve } from "../curve.js";
-import { act, address, desk } from "../desk.js";
-import { h, icon, number } from "../dom.js";
-import { notes } from "../fields.js";
-import { figures, legend, paint, strip } from "../figures.js";
+import { act, download, edit, work } from "../work.js";
+import { counted, h, icon, number } from "../dom.js";
+import { isBook, notes } from "../fields.js";
+import { figures, findings, legend, paint, strip } from "../figures.js";
 import { go } from "../place.js";
 
 export const title = "Plan";
@@ -17,52 +17,55 @@ export function isOpen(view) {
 }
 
 export function entered() {
-  const { plan, search } = desk.view;
-  if (!search.running && (!plan || plan.outdated)) {
+  const { plan, search, files } = work.view;
+  if (files.changed || (!search.running && (!plan || plan.outdated || !search.points.length))) {
     act("search");
-    desk.onchange();
+    work.onchange();
   }
 }
 
 export function status() {
-  return desk.view.table.brief;
+  return work.view.table.brief;
 }
 
 export function shortcut() {
-  const { plan, search } = desk.view;
-  if (!plan || plan.outdated || search.improving) return null;
-  return h("a.button", { id: "quick-download", href: address("download/plan.xlsx"), download: true }, icon("download"), "Workbook");
+  const { plan, search } = work.view;
+  if (!plan || plan.outdated || search.improving || work.view.files.changed) return null;
+  return h("button", { id: "quick-download", onclick: () => download("plan.xlsx") }, icon("download"), "Workbook");
 }
 
 export function draw() {
-  const { search } = desk.view;
-  const plan = desk.view.plan?.outdated ? null : desk.view.plan;
+  const { search } = work.view;
+  const plan = work.view.plan?.outdated ? null : work.view.plan;
   const heading = h("div.heading", h("div", h("h1", "Choose a plan"),
-    h("p.lead", "Fewer setups, or a steadier mix? Pick the point that suits the line.")), control(search, plan));
-  if (!plan) return [heading, search.error ? failure(search.error) : waiting(search)];
+    h("p.lead", `${isBook() ? "Less changeover time, or less lateness" : "Fewer setups, or a steadier mix"}? Pick the point that suits the line.`)), control(search, plan));
+  if (!plan) return [heading, search.error ? failure(search) : waiting(search)];
   return [
     heading,
     search.error && h("p.error", { role: "alert" }, search.error),
-    notes(),
+    notes(plan.notes),
     figures(plan),
     h("div.split", { id: "choice" },
       h("section.card", { id: "curve-card" },
-        h("h2", "Setups against levelness"),
-        h("p.hint", "Each point is a plan. Further left has fewer setups, and lower is steadier.",
-          plan.given && !search.given && " The order as given is not shown, since it has a forbidden changeover."),
-        search.points.length > 0 && curve(search, curveWidth, Math.min(Math.max(innerHeight - 400, 280), 440), (point) => act("choose", { point }))),
+        h("h2", plan.lines ? "Changeover time against lateness" : "Setups against levelness"),
+        h("p.hint", "Each point is a plan. Further left and lower is better.",
+          search.points.some(({ rough }) => rough) && " Dashed points are rough: they may get much better when you pick them.",
+          plan.given && !search.given && " The list as given is not shown, since it has a forbidden changeover."),
+        (search.points.length > 0 || search.own) && curve(search, curveWidth, Math.min(Math.max(innerHeight - 400 - (plan.notes.length ? 70 : 0), 260), 440), (point) => act("choose", { point }))),
       h("section.card", { id: "chosen" },
         h("h2", "This plan"), strip("plan-strip", "The plan, with a colour for each setup group"),
-        plan.given && [h("h3", "The order as given"), strip("given-strip", "The order as given")],
+        plan.given && [h("h3", "The list as given"), strip("given-strip", "The list as given")],
         legend(plan),
         h("p.verdict", { id: "verdict", class: search.improving ? "" : plan.tone }, search.improving ? "Still improving." : plan.verdict),
         plan.advice && h("p.hint", plan.advice),
-        details(plan))),
+        plan.replanning && [h("h3", plan.replanning), findings("changes", plan.changes, plan.change_count)],
+        plan.can_take_given && h("button.link", { id: "take-given", onclick: () => act("choose-given") }, "Use the list as given for the plan"),
+        plan.details.length > 0 && details(plan))),
   ];
 }
 
 export function drawn() {
-  const { plan } = desk.view;
+  const { plan } = work.view;
   const card = document.getElementById("curve-card");
   if (!card) return;
   paint("plan-strip", plan, plan.sequence, plan.broken);
@@ -70,7 +73,7 @@ export function drawn() {
   const width = card.querySelector("h2").clientWidth;
   if (width !== curveWidth) {
     curveWidth = width;
-    desk.onchange();
+    work.onchange();
   }
 }
 
@@ -86,21 +89,26 @@ function control(search, plan) {
 }
 
 function waiting(search) {
-  const isBusy = search.running || desk.waiting;
+  const isBusy = search.running || work.waiting;
   return h("section.card.empty", h("p", isBusy ? "Looking for a first plan…" : "The search was stopped before it had a plan."));
 }
 
-function failure(message) {
-  return h("section.card.empty", { id: "no-plan" }, h("h2", "There is no plan yet"),
-    h("p.error", { role: "alert" }, message),
-    h("div.row", h("button.primary", { onclick: () => go("rules") }, "Change the rules"),
-      desk.view.plan && h("button", { id: "revert", onclick: () => act("revert") }, "Go back to the last plan")));
+function failure({ error, late }) {
+  const anyway = async () => (await edit((form) => { form.late_weight = "1000"; })) && act("search");
+  return h("section.card.empty", { id: "no-plan" },
+    late.length ? [
+      h("h2", "Not every order can be on time"),
+      h("p", `In the best plan that was found, ${counted(late.length, "order")} would be late:`),
+      h("div.scroller", h("table.rows", { id: "late-orders" }, h("tr", ["Order", "Due", "Late by"].map((name) => h("th", name))),
+        late.map(([, ...cells]) => h("tr", cells.map((cell) => h("td", cell)))))),
+    ] : [h("h2", "There is no plan yet"), h("p.error", { role: "alert" }, error)],
+    h("div.row", late.length > 0 && h("button.primary", { id: "anyway", onclick: anyway }, "Plan anyway"),
+      h("button", { class: late.length ? "" : "primary", onclick: () => go("rules") }, "Change the rules"),
+      work.view.plan && h("button", { id: "revert", onclick: () => act("revert") }, "Go back to the last plan")));
 }
 
 function details(plan) {
-  const row = (name, { text, given, meaning }) =>
+  const row = ({ name, text, given, meaning }) =>
     h("tr", { title: meaning }, h("th", name), h("td", text, given && h("span.hint", ` (as given ${given})`)));
-  const rows = [...plan.excess.map((rule) => row(`Excess of ${rule.name}`, rule)), ...plan.details.map((each) => row(each.name, each))];
-  return h("details", { id: "details" }, h("summary", "Details"),
-    h("table.pairs", rows));
+  return h("details", { id: "details" }, h("summary", "Details"), h("table.pairs", plan.details.map(row)));
 }
