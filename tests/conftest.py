@@ -31,6 +31,7 @@ def scratch(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.setenv("RDSA_DATA_DIR", str(tmp_path / "user-data"))
 
 
 @pytest.fixture(autouse=True)

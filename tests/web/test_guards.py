@@ -3,11 +3,13 @@
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import threading
 import time
 import urllib.request
+from itertools import product
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -30,7 +32,7 @@ def test_it_listens_on_loopback_alone_under_a_new_secret(server):
     other.run()
 
 
-@pytest.mark.parametrize("path", ["", "static/app.js", "api/desks"])
+@pytest.mark.parametrize("path", ["", "static/app.js", "api/work"])
 def test_nothing_is_served_without_the_secret(server, ask, path):
     secret = urlsplit(server.address).path.strip("/")
     for prefix in ("/", "/wrong/", f"/{secret[:-1]}/", f"/{secret}x/", "/%C3%A9/"):
@@ -43,16 +45,16 @@ def test_other_hosts_and_origins_are_refused(server, ask):
     port = urlsplit(server.address).port
     for host in (f"example.test:{port}", f"127.0.0.1.example.test:{port}", "127.0.0.1:1", ""):
         assert ask("GET", "", Host=host).status == 403
-    new = {"desk": "", "copy": False}
+    new = {"id": "", "copy": False}
     for origin in (
         "http://example.test",
         "null",
         "http://127.0.0.1:1",
         f"https://127.0.0.1:{port}",
     ):
-        assert ask("POST", "api/desks", new, Origin=origin).status == 403
+        assert ask("POST", "api/work", new, Origin=origin).status == 403
     for host in (f"127.0.0.1:{port}", f"localhost:{port}"):
-        assert ask("POST", "api/desks", new, Host=host, Origin=f"http://{host}").status == 200
+        assert ask("POST", "api/work", new, Host=host, Origin=f"http://{host}").status == 200
 
 
 def test_the_page_may_load_nothing_from_elsewhere(ask):
@@ -64,7 +66,7 @@ def test_the_page_may_load_nothing_from_elsewhere(ask):
 
 def test_only_the_pages_own_files_are_served(ask, tab):
     assert ask("GET", "static/app.js").getheader("Content-Type").startswith("text/javascript")
-    for path in ("static/../app.py", "static/%2e%2e/app.py", f"api/desks/{tab.id}/download/app.py"):
+    for path in ("static/../app.py", "static/%2e%2e/app.py", f"api/work/{tab.id}/download/app.py"):
         assert ask("GET", path).status == 404
 
 
@@ -87,7 +89,9 @@ def watched(save, monkeypatch):
     return path, touched
 
 
-@pytest.mark.parametrize("key", ["changeovers", "parts", "spacing", "previous", "priorities"])
+@pytest.mark.parametrize(
+    "key", ["changeovers", "parts", "spacing", "previous", "priorities", "stations"]
+)
 def test_a_path_in_an_uploaded_line_file_is_asked_for_and_never_opened(tab, watched, key):
     path, touched = watched
     tab.upload("orders", "orders.csv", ORDERS)
@@ -106,10 +110,11 @@ def test_a_path_in_a_request_is_never_opened(tab, watched):
     path, touched = watched
     assert tab.upload("orders", path, ORDERS)["files"]["orders"] == "private.csv"
     assert tab.view["table"]["units"] == 3
-    blank = tab.view["form"]
-    for name in [*blank, "changeovers", "parts", "frozen"]:
-        for value in (path, [path], [{"name": path, "value": "1"}]):
-            response = tab.ask("POST", f"api/desks/{tab.id}/form", blank | {name: value})
+    forms = [tab.view["form"], tab.view["form"] | {"kind": "orders"}]
+    for blank, name in product(forms, [*forms[0], "changeovers", "parts", "frozen"]):
+        is_text = isinstance(blank.get(name, ""), str)
+        for value in [path] if is_text else ([path], [{"name": path, "value": path}]):
+            response = tab.ask("POST", f"api/work/{tab.id}/form", blank | {name: value})
             assert response.status in (200, 400), (name, value)
     assert touched == []
 
@@ -132,11 +137,12 @@ def test_misshapen_requests_get_a_message(tab):
     assert tab.act("freeze", status=400, count=4)["error"]
     assert tab.send("POST", "form", [], status=400)["error"]
     assert tab.upload("takt", "takt.csv", "1", status=400)["error"]
-    assert tab.ask("GET", "api/desks/unknown/progress").status == 410
+    assert tab.ask("GET", "api/work/unknown/progress").status == 410
 
 
 def test_a_search_that_nobody_asks_after_stops_and_keeps_its_plan(tab, monkeypatch):
     tab.upload("orders", "big.csv", "".join(f"M{n},{40 + n}\n" for n in range(40)))
+    monkeypatch.setattr("rdsa.web.workspace.LONGER_SECONDS", 600)
     tab.act("search-longer")
     while not tab.send("GET", "progress")["plan"]:
         time.sleep(0.02)
@@ -145,7 +151,7 @@ def test_a_search_that_nobody_asks_after_stops_and_keeps_its_plan(tab, monkeypat
     running.join()
     # Left to itself, it would have gone on to the other plans of the curve.
     assert len(tab.send("GET", "progress")["search"]["points"]) == 1
-    assert "gap" in tab.view["plan"]["verdict"].lower()
+    assert len(tab.view["plan"]["sequence"]) == 2380
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it sends a signal")
@@ -156,15 +162,32 @@ def test_the_command_prints_its_address_and_ends_quietly(save):
     with subprocess.Popen([*command, "--line", "line.toml"], **pipes) as process:
         try:
             address = re.search(r"http://\S+", process.stdout.readline())[0]
-            opening = b'{"desk": "", "copy": false}', {"Content-Type": "application/json"}
+            opening = b'{"id": "", "copy": false}', {"Content-Type": "application/json"}
             direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            answer = direct.open(urllib.request.Request(f"{address}api/desks", *opening)).read()
+            answer = direct.open(urllib.request.Request(f"{address}api/work", *opening)).read()
         finally:
             process.send_signal(signal.SIGINT)
         assert b'"changeovers":"changeovers.csv"' in answer
         assert (process.communicate()[1], process.returncode) == ("", 0)
 
 
-def test_a_port_that_is_taken_gets_a_message(server, cli):
-    port = urlsplit(server.address).port
-    assert "--port 0 takes a free one" in cli(f"serve --port {port} --no-browser", status=2).err
+def test_a_second_start_opens_the_running_page_through_a_private_file(
+    server, ask, cli, monkeypatch
+):
+    opened = []
+    monkeypatch.setattr("webbrowser.open", opened.append)
+    assert ask("GET", "").status == 200
+    assert server.address in cli("serve").out
+    file = Path(urllib.request.url2pathname(urlsplit(*opened).path))
+    assert urlsplit(server.address).path not in opened[0]
+    assert server.address in file.read_text()
+    assert os.name == "nt" or file.stat().st_mode & 0o077 == 0
+
+
+def test_a_port_that_is_taken_gets_a_message(cli):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        port = other.getsockname()[1]
+        assert (
+            "another program is using port"
+            in cli(f"serve --port {port} --no-browser", status=2).err
+        )

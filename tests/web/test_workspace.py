@@ -5,6 +5,7 @@ import io
 import json
 import shlex
 from pathlib import Path
+from tomllib import loads
 
 import pytest
 
@@ -48,13 +49,19 @@ def test_every_setting_has_a_label_and_comes_back_from_the_form():
         takt = "90"
         start = "2025-03-31 06:00"
         breaks = ["09:00-09:15"]
+        shifts = ["Mon-Fri 06:00-14:00", "Sat 22:00-06:00"]
+        stops = ["2025-04-18", "L1=2025-04-22 10:00..2025-04-22 14:00"]
+        finish_by = "14:00"
+        not_before = ["ready"]
+        changeover_by = ["pack=20min"]
         changeover_direction = "from-down"
-        changeovers = { name = "typed-changeovers.csv", text = "from,to,cost\\nA,B,x\\n*,*,2\\n" }
+        changeovers = { name = "typed-changeovers.csv", text = "from,to,cost\\nA,B,x\\nB,A,2\\n" }
     """
     line, _ = parse_line(Loaded("line.toml", text))
     form, files = form_of(line)
     again, errors = line_of(form, files)
-    assert (line_text(again), errors, files) == (line_text(line), [], {})
+    assert (errors, files) == ([], {})
+    assert loads(line_text(again)) == loads(line_text(line)) | {"changeover_by": {"pack": "20min"}}
 
 
 @pytest.mark.parametrize(
@@ -129,16 +136,16 @@ def test_the_curve_holds_best_plans_and_each_comes_with_its_command(day, save, c
         same = cli(shlex.join(command[1:-2]), "--json").json
         assert same["setups"] == point["cost"]
         assert same["usage"] == pytest.approx(best[point["cost"]])
-        assert point["off_rate"] ** 2 * 12 * 4 == pytest.approx(same["usage"])
+        assert point["other"] ** 2 * 12 * 4 == pytest.approx(same["usage"])
 
 
-def test_where_spacing_cannot_be_kept_caps_give_the_plans_with_fewer_setups(tab):
+def test_where_spacing_cannot_be_kept_each_point_says_its_excess(tab):
     tab.upload("orders", "demand.csv", "model,qty\nA,7\nB,5\n")
     tab.set(spacing=[{"option": "A", "at_most": "1", "in_any": "2", "price": "high"}])
     tab.plan()
     points = tab.view["search"]["points"]
     # With r runs of A, 7 - r pairs of A stand together, and s setups allow (s + 1) // 2 runs.
-    assert [point["excess"] for point in points] == [7 - (p["cost"] + 1) // 2 for p in points]
+    assert [p["note"] for p in points] == [f"excess {7 - (p['cost'] + 1) // 2:.0f}" for p in points]
     assert len(points) > 2
 
 
@@ -185,10 +192,12 @@ def test_a_replan_that_would_drop_a_frozen_order_is_refused_and_changes_nothing(
     rows = [row for row in ORDERS.splitlines() if not row.startswith(f"{orders[1]},")]
     day.upload("changed", "later.csv", "\n".join(rows))
     assert f'"{orders[1]}" is not in later.csv' in day.act("replan", status=400)["error"]
+    assert b"later.csv are not planned yet" in day.download("plan.csv")
+    day.act("remove", role="changed")
     assert planned(day) == orders
 
 
-def test_a_copy_of_a_desk_goes_its_own_way(day, new_tab):
+def test_a_copy_of_a_workspace_goes_its_own_way(day, new_tab):
     before = json.dumps(day.plan())
     other = new_tab(day.id)
     other.act("move", first=1, length=1, to=9)
