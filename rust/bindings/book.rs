@@ -98,13 +98,12 @@ impl Book {
     /// The settings that a search has by default.
     #[staticmethod]
     fn settings() -> GivenSettings {
-        let Settings { first_heat, last_heat, run_work, window, between_lines } =
-            Settings::default();
-        (first_heat, last_heat, run_work, window, between_lines)
+        let Settings { first_heat, last_heat, run_work, string, leeway } = Settings::default();
+        (first_heat, last_heat, run_work, string, leeway)
     }
 
     /// Minimises `aims` in their order, each given as weights and the step between its values.
-    /// Returns a plan, whether it keeps the rules, the bounds, the stop reason and the moves tried.
+    /// Returns a plan, whether it keeps the rules, the bounds, the stop reason and the steps tried.
     #[pyo3(signature = (aims, caps, *, effort=1.0, time_limit=None, seed=0, threads=1, start=None, progress=None, settings=None))]
     #[allow(clippy::too_many_arguments)]
     fn solve(
@@ -125,10 +124,10 @@ impl Book {
             start.iter().all(|start| self.0.is_met_by(start)),
             "the plan does not fit the book",
         )?;
-        let (first_heat, last_heat, run_work, window, between_lines) =
+        let (first_heat, last_heat, run_work, string, leeway) =
             settings.unwrap_or_else(Self::settings);
-        require((1..=60).contains(&window), "the window is out of range")?;
-        let settings = Settings { first_heat, last_heat, run_work, window, between_lines };
+        require(string > 0 && run_work > 0.0, "a setting is out of range")?;
+        let settings = Settings { first_heat, last_heat, run_work, string, leeway };
         let goal = Goal {
             aims: aims.into_iter().map(|(weights, step)| Aim { weights, step }).collect(),
             caps,
@@ -148,6 +147,6 @@ impl Book {
         let found = supervise(py, threads, deadline, &halt, report, || {
             book::solve(&self.0, &goal, &options, &halt, &shared)
         })?;
-        Ok((found.plan, found.keeps_rules, given(found.bounds), found.stop_reason, found.moves))
+        Ok((found.plan, found.keeps_rules, given(found.bounds), found.stop_reason, found.steps))
     }
 }

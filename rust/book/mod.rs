@@ -4,12 +4,15 @@
 mod anneal;
 mod bounds;
 mod calendar;
+mod descent;
 mod exact;
 mod incumbent;
 mod model;
 mod moves;
 mod parameters;
+mod rebuild;
 mod routes;
+mod view;
 
 use std::time::Instant;
 
@@ -23,7 +26,9 @@ pub use model::{Book, FORBIDDEN, Figures, Line, Order, Plan};
 use model::{MAKESPAN, SETUPS};
 pub use parameters::Settings;
 use parameters::bounds::{ROUTING_EFFORT, WORK_FOR_ROUTING};
-use parameters::effort::{AIM_PART, BEFORE_PROOF, ORDERS, SLICE, WORK};
+use parameters::effort::{
+    AIM_PART, BEFORE_PROOF, LINES_FOR_A_THREAD, ORDERS, SHARED_SLICE, SLICE, WORK,
+};
 use rayon::prelude::*;
 
 use crate::effort::Effort;
@@ -50,7 +55,7 @@ pub struct Found {
     pub bounds: Bounds,
     /// `optimal` and `infeasible` are proven. The others are `effort` and the causes of a halt.
     pub stop_reason: &'static str,
-    pub moves: u64,
+    pub steps: u64,
 }
 
 pub fn solve(
@@ -69,10 +74,10 @@ pub fn solve(
         effort: Effort::new(options.effort * WORK * size * size, options.deadline),
         random: Random::new(options.seed),
         latest: None,
-        moves: 0,
+        steps: 0,
     };
     search.run(goal);
-    let Search { incumbent, latest, moves, .. } = search;
+    let Search { incumbent, latest, steps, .. } = search;
     let bounds = incumbent.bounds();
     let stop_reason = match halt.cause() {
         _ if incumbent.is_infeasible() => "infeasible",
@@ -87,7 +92,7 @@ pub fn solve(
         keeps_rules,
         bounds,
         stop_reason,
-        moves,
+        steps,
     }
 }
 
@@ -100,7 +105,7 @@ struct Search<'a> {
     random: Random,
     /// The plan to go on from while none keeps the rules.
     latest: Option<Plan>,
-    moves: u64,
+    steps: u64,
 }
 
 impl Search<'_> {
@@ -164,13 +169,14 @@ impl Search<'_> {
         self.incumbent.is_settled(rank)
     }
 
-    /// Spends `work` on annealing runs for the aim of this rank, one on each thread at a time.
+    /// Spends `work` on annealing runs for the aim of this rank, one on each thread at a time. If
+    /// there are many lines and work for only one run, the threads share the lines of one plan.
     fn anneal(&mut self, rank: usize, work: f64) {
         if self.is_done(rank) || work <= 0.0 || self.book.free.is_empty() {
             return;
         }
         let (book, halt, settings) = (self.book, self.halt, self.options.settings);
-        let (goal, choices) = (self.incumbent.stage(rank), moves::line_choices(book));
+        let (goal, relations) = (self.incumbent.stage(rank), rebuild::Relations::new(book));
         let Some(plan) =
             self.incumbent.best.as_ref().map(|(plan, _)| plan).or(self.latest.as_ref())
         else {
@@ -181,23 +187,44 @@ impl Search<'_> {
         } else {
             FIXED_WORKERS
         };
-        let mut annealers =
-            vec![Annealer::new(book, &goal, rank, &choices, settings, plan); threads];
-        annealers.iter_mut().for_each(|annealer| annealer.random = self.random.fork());
-        let mut whole = self.effort.allowance(work);
         let runs =
             (work / (settings.run_work * book.free.len().pow(2) as f64)).ceil().max(1.0) as usize;
+        let parts = if runs == 1 && goal.caps.iter().all(|cap| cap.is_infinite()) {
+            threads.min(book.lines.len() / LINES_FOR_A_THREAD)
+        } else {
+            1
+        };
+        let threads = if parts > 1 { parts } else { threads };
+        let mut annealers =
+            vec![Annealer::new(book, &goal, rank, &relations, settings, plan); threads];
+        annealers.iter_mut().for_each(|annealer| annealer.random = self.random.fork());
+        let (mut whole, mut lines) =
+            (self.effort.allowance(work), Vec::from_iter(0..book.lines.len()));
         for run in 0..runs {
             let mut allowances = vec![whole.part(1.0 / (runs - run) as f64); threads];
-            annealers.iter_mut().for_each(|annealer| annealer.restart(None));
-            let slices = (allowances[0].work / SLICE).ceil() as usize;
+            annealers.iter_mut().for_each(Annealer::restart);
+            let slices =
+                (allowances[0].work / if parts > 1 { SHARED_SLICE } else { SLICE }).ceil() as usize;
             for slice in (1..=slices).take_while(|_| !halt.raised()) {
+                if parts > 1 {
+                    self.random.shuffle(&mut lines);
+                    for (part, annealer) in annealers.iter_mut().enumerate() {
+                        annealer.open(
+                            &lines[part * lines.len() / parts..(part + 1) * lines.len() / parts],
+                        );
+                    }
+                }
                 annealers.par_iter_mut().zip(&mut allowances).for_each(|(annealer, allowance)| {
                     annealer.run(allowance, slice as f64 / slices as f64, halt);
                 });
-                for annealer in annealers.iter().filter(|annealer| annealer.best_figures.is_some())
-                {
+                for pair in (0..parts).flat_map(|own| (0..parts).map(move |other| [own, other])) {
+                    if let Ok([own, other]) = annealers.get_disjoint_mut(pair) {
+                        own.adopt(other);
+                    }
+                }
+                for annealer in &annealers {
                     self.incumbent.offer(&annealer.best);
+                    self.incumbent.offer(&annealer.routes.plan());
                 }
                 if self.is_done(rank) {
                     break;
@@ -209,10 +236,10 @@ impl Search<'_> {
             }
         }
         self.effort.spent += whole.spent;
-        self.moves += annealers.iter().map(|annealer| annealer.moves).sum::<u64>();
+        self.steps += annealers.iter().map(|annealer| annealer.steps).sum::<u64>();
         self.latest = annealers
             .iter()
-            .min_by_key(|annealer| annealer.routes.total.breach)
+            .min_by_key(|annealer| annealer.standing.1)
             .map(|best| best.routes.plan());
     }
 }

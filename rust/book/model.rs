@@ -38,6 +38,8 @@ pub struct Job {
     pub release: Time,
     pub due: Time,
     pub deadline: Time,
+    /// The clock time from its due time until the line next works.
+    pub pause: Time,
 }
 
 /// Where a line stands after an order.
@@ -71,6 +73,11 @@ impl Line {
             release: calendar.work(order.release),
             due: calendar.work(order.due),
             deadline: calendar.work(order.deadline),
+            pause: if order.due < NEVER {
+                calendar.start(calendar.work(order.due)) - order.due
+            } else {
+                0
+            },
         };
         Self {
             jobs: orders.iter().zip(durations).map(job).collect(),

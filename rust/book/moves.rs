@@ -1,396 +1,386 @@
-//! Draws changes to a plan. A place is chosen by its changeovers alone, as the cheapest of a few
-//! that are near in time, which costs far less than to price each of them.
+//! Small steps: a block of orders moves, or changes places with another. A step scans many places
+//! by their changeovers alone, estimates the few that pass, and changes nothing until one is
+//! accepted.
 
-use super::model::Book;
-use super::parameters::Settings;
-use super::routes::{Route, Routes, Splice};
+use std::ops::Range;
+
+use super::calendar::Time;
+use super::descent;
+use super::parameters::moves::{LONGEST_BLOCK, PARTNERS, WINDOW};
+use super::rebuild::{Relations, short};
+use super::routes::Routes;
+use super::view::View;
 use crate::random::Random;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Neighbourhood {
-    /// A block goes elsewhere on its line.
-    Shift,
-    /// Two adjacent blocks of any length change places, cut where the changeovers are cheap.
-    Rotate,
-    /// Two blocks of one line change places.
-    Swap,
-    Reverse,
-    /// A block goes to another line.
-    Transfer,
-    /// Blocks of two lines change places.
-    Cross,
-    /// Blocks of two lines change lines, and each goes where it fits best.
-    Trade,
-}
+/// The positions `from..to` of a line.
+type Span = (usize, usize);
 
-/// The neighbourhoods that can change a plan of this book, with their odds.
-pub fn neighbourhoods(choices: &[Vec<u16>], settings: &Settings) -> Vec<(Neighbourhood, f64)> {
-    use Neighbourhood::*;
-    let mut all = vec![(Shift, 1.0), (Rotate, 1.0), (Swap, 0.5), (Reverse, 0.2)];
-    if choices.iter().any(|lines| lines.len() > 1) {
-        all.extend([Transfer, Cross, Trade].map(|between| (between, settings.between_lines)));
-    }
-    all
-}
-
-/// For each order, the lines that can make it, the fastest first.
-pub fn line_choices(book: &Book) -> Vec<Vec<u16>> {
-    let of = |order| {
-        let mut lines: Vec<u16> = book.lines_for(order).map(|line| line as u16).collect();
-        lines.sort_by_key(|&line| book.lines[line as usize].jobs[order].duration);
-        lines
-    };
-    (0..book.orders.len()).map(of).collect()
-}
-
-/// A route with its changeovers.
-#[derive(Clone, Copy)]
-struct View<'a> {
+/// A line, and the orders that take the place of a span of it.
+#[derive(Clone, Default)]
+struct Edit {
     line: usize,
-    route: &'a Route,
-    table: &'a [u32],
-    groups: usize,
+    span: Span,
+    orders: Vec<u32>,
 }
 
-impl View<'_> {
-    #[inline(always)]
-    fn change(&self, from: u16, to: u16) -> i64 {
-        i64::from(self.table[from as usize * self.groups + to as usize])
-    }
-
-    /// What it adds to put a block with these first and last groups before a position.
-    #[inline(always)]
-    fn insertion(&self, position: usize, (first, last): (u16, u16)) -> i64 {
-        let Route { groups, entries, .. } = self.route;
-        self.change(groups[position - 1], first) + self.change(last, groups[position])
-            - i64::from(entries[position])
-    }
-
-    /// What it adds if a group follows the order before a position, in the place of its own.
-    #[inline(always)]
-    fn cut(&self, position: usize, group: u16) -> i64 {
-        self.change(self.route.groups[position - 1], group)
-            - i64::from(self.route.entries[position])
-    }
-
-    #[inline(always)]
-    fn ends(&self, (from, to): (usize, usize)) -> (u16, u16) {
-        (self.route.groups[from], self.route.groups[to - 1])
+impl Edit {
+    fn set<const N: usize>(&mut self, view: &View, span: Span, parts: [(&View, Span); N]) {
+        (self.line, self.span) = (view.index, span);
+        self.orders.clear();
+        parts.iter().for_each(|(source, part)| self.orders.extend(source.orders(*part)));
     }
 }
 
-pub struct Proposer<'a, 'b> {
-    pub routes: &'a Routes<'b>,
-    pub choices: &'a [Vec<u16>],
-    pub random: &'a mut Random,
-    /// The most places that are compared.
-    pub window: usize,
-    /// The places that have been compared.
-    pub scanned: usize,
+#[derive(Clone)]
+pub struct Moves<'a> {
+    relations: &'a Relations,
+    edits: [Edit; 2],
+    /// The places that have been scanned, the moves estimated, and the orders walked over.
+    pub counts: [usize; 3],
+    /// Where changeover time has no price of its own, the most of it that a move may add.
+    pub most_added: Time,
 }
 
-impl<'a> Proposer<'a, '_> {
-    /// Puts a change that involves `order` in `splices`, and returns how many of them it takes.
-    #[inline(always)]
-    pub fn propose(
+/// A block that is to move, and the most changeover time that its move can afford to add.
+struct Mover<'a> {
+    here: View<'a>,
+    block: Span,
+    first: u32,
+    last: u32,
+    /// The estimate for taking it out.
+    removal: f64,
+    allowed: f64,
+    most: Time,
+}
+
+impl<'a> Moves<'a> {
+    pub fn new(relations: &'a Relations) -> Self {
+        Self { relations, edits: Default::default(), counts: [0; 3], most_added: 0 }
+    }
+
+    /// Makes a move of a block around `seed`, if one is found that adds less energy than `allowed`.
+    pub fn step(
         &mut self,
-        neighbourhood: Neighbourhood,
-        order: usize,
-        splices: &mut [Splice; 2],
-    ) -> Option<usize> {
-        let (line, position) = self.routes.places[order];
-        let (here, position) = (self.view(line as usize), position as usize);
-        let (line, end) = (here.line, here.route.end());
-        let [first, second] = splices;
-        match neighbourhood {
-            Neighbourhood::Shift => {
-                let (from, to) = self.block(here, position);
-                let ends = here.ends((from, to));
-                let places = self.beside((from, to), 1, end + 1)?;
-                match self.cheapest(places, |place| here.insertion(place, ends)) {
-                    place if place < from => exchange(first, line, (place, from), (from, to), end),
-                    place => exchange(first, line, (from, to), (to, place), end),
+        routes: &mut Routes,
+        seed: usize,
+        allowed: f64,
+        random: &mut Random,
+    ) -> bool {
+        let (line, position) = routes.places[seed];
+        let here = routes.view(line as usize);
+        let block = block_at(&here, position as usize, random);
+        let removal = here.estimate(block, &here, (0, 0));
+        let (prices, lines) = (&routes.prices, &self.relations.lines[seed]);
+        let running =
+            here.visits[block.1 - 1].tally.running - here.visits[block.0 - 1].tally.running;
+        let spare = allowed - removal + prices.setups * here.removal(block) as f64
+            - prices.running * running as f64;
+        let most = match prices.setups + prices.line_time {
+            0.0 => self.most_added,
+            slope => (spare / slope).clamp(-1e15, 1e15) as Time,
+        };
+        let (first, last) = (here.visits[block.0].group, here.visits[block.1 - 1].group);
+        let mover = Mover { here, block, first, last, removal, allowed, most };
+        let rank = if prices.minds_ends() {
+            short(lines.len(), random)
+        } else {
+            random.below(lines.len())
+        };
+        let other = lines[if lines[rank] as u32 == line { (rank + 1) % lines.len() } else { rank }]
+            as usize;
+        let there = routes.view(other);
+        let can_leave = other != here.index
+            && routes.open >> other & 1 == 1
+            && there.running(&here, block).is_some();
+        let edits = match random.below(if can_leave { 5 } else { 2 }) {
+            0 => self.shift(&mover, random),
+            1 => self.swap(&mover, random),
+            2 => self.transfer(&mover, &there, random),
+            3 => self.cross(&mover, &there, random),
+            _ => self.trade(&mover, &there, random),
+        };
+        for edit in &self.edits[..edits] {
+            routes.replace(edit.line, edit.span, edit.orders.iter().copied());
+        }
+        edits > 0
+    }
+
+    /// This and the next four return the number of edits that they have found.
+    fn shift(&mut self, mover: &Mover, random: &mut Random) -> usize {
+        let Mover { here, block, first, last, allowed, .. } = mover;
+        let most = mover.most.min(Self::most_within(mover)) - here.removal(*block);
+        let run = here.run_around(*block, *first);
+        let places = self.near(here, block.0, here.end() + 1, random);
+        let mut fitting = self.scan(places, random, |place| {
+            (here.insertion(place, *first, *last) <= most) & !run.contains(&place)
+        });
+        let found = fitting.find_map(|place| {
+            let cuts =
+                if place < block.0 { [place, block.0, block.1] } else { [block.0, block.1, place] };
+            descent::price(here, cuts, *allowed, &mut self.counts).map(|_| cuts)
+        });
+        let Some([from, middle, to]) = found else { return 0 };
+        self.edits[0].set(here, (from, to), [(here, (middle, to)), (here, (from, middle))]);
+        1
+    }
+
+    fn swap(&mut self, mover: &Mover, random: &mut Random) -> usize {
+        let Mover { here, block, allowed, .. } = mover;
+        let (places, is_run) = (self.near(here, block.0, here.end(), random), random.below(2) == 0);
+        let most = mover.most.min(Self::most_within(mover));
+        for from in self.counterparts(mover, here, places, most, random) {
+            let other = (from, if is_run { here.run_end(from) } else { from + 1 });
+            let (early, late) = (other.min(*block), other.max(*block));
+            if early.1 >= late.0 || added_by_swap(mover, here, other) > most {
+                continue;
+            }
+            let between = (early.1, late.0);
+            let (cost, delay) = here.filled(early, here, late, 0);
+            let (passed, delay) = here.delayed(between.0, between.1, delay);
+            self.counts[1] += 2;
+            if cost + passed + here.estimate_after(late, here, early, delay) < *allowed {
+                self.edits[0].set(
+                    here,
+                    (early.0, late.1),
+                    [(here, late), (here, between), (here, early)],
+                );
+                if self.price(here, 0, *allowed) < *allowed {
+                    return 1;
                 }
             }
-            Neighbourhood::Rotate => {
-                let groups = &here.route.groups;
-                let places = self.beside((position, position), 1, end + 1)?;
-                let other = self.cheapest(places, |place| here.cut(place, groups[position]));
-                let (low, high) = (position.min(other), position.max(other));
-                // The third cut must keep the line in one piece.
-                let places = if other > position {
-                    self.within(low + 1, high)?
-                } else {
-                    self.outside(low, high, end)?
-                };
-                let ends = (groups[other], groups[position - 1]);
-                let mut cuts =
-                    [low, high, self.cheapest(places, |place| here.insertion(place, ends))];
-                cuts.sort_unstable();
-                exchange(first, line, (cuts[0], cuts[1]), (cuts[1], cuts[2]), end);
-            }
-            Neighbourhood::Swap => {
-                let block = self.block(here, position);
-                let places = self.beside((block.0, block.1 - 1), 1, end)?;
-                let limit = if places.0 < block.0 { block.0 } else { end };
-                let other = self.counterpart(here, block, here, places, limit);
-                exchange(first, line, block.min(other), block.max(other), end);
-            }
-            Neighbourhood::Reverse => {
-                let groups = &here.route.groups;
-                let places =
-                    self.within(position + 2, (position + 2 + 2 * self.window).min(end + 1))?;
-                let to = self.cheapest(places, |to| {
-                    here.change(groups[position - 1], groups[to - 1])
-                        + here.change(groups[position], groups[to])
-                        - i64::from(here.route.entries[to])
-                });
-                first.begin(line, position).then(line, position, to).reversed().then(line, to, end);
-            }
-            Neighbourhood::Transfer => {
-                let (from, to) = self.block(here, position);
-                let there = self.other_line(order, line)?;
-                let places = self.abreast(here, from, there, there.route.end() + 1)?;
-                let place =
-                    self.cheapest(places, |place| there.insertion(place, here.ends((from, to))));
-                replace(first, here, (from, to), from, (line, 0, 0));
-                replace(second, there, (place, place), place, (line, from, to));
-                return Some(2);
-            }
-            Neighbourhood::Cross => {
-                let block = self.block(here, position);
-                let there = self.other_line(order, line)?;
-                let places = self.abreast(here, block.0, there, there.route.end())?;
-                let other = self.counterpart(here, block, there, places, there.route.end());
-                replace(first, here, block, block.0, (there.line, other.0, other.1));
-                replace(second, there, other, other.0, (line, block.0, block.1));
-                return Some(2);
-            }
-            Neighbourhood::Trade => {
-                let block = self.block(here, position);
-                let there = self.other_line(order, line)?;
-                let places = self.abreast(here, block.0, there, there.route.end())?;
-                let lines = &self.routes.book.lines;
-                let leaving = self.cheapest(places, |place| {
-                    let order = there.route.visits[place].order as usize;
-                    match lines[line].jobs[order].duration {
-                        ..0 => i64::MAX >> 8,
-                        duration => {
-                            (duration - lines[there.line].jobs[order].duration).clamp(0, 1 << 40)
-                        }
-                    }
-                });
-                let other = self.block(there, leaving);
-                let place = self.refill(here, block, there.ends(other));
-                replace(first, here, block, place, (there.line, other.0, other.1));
-                let place = self.refill(there, other, here.ends(block));
-                replace(second, there, other, place, (line, block.0, block.1));
-                return Some(2);
-            }
         }
-        Some(1)
+        0
     }
 
-    #[inline(always)]
-    fn view(&self, line: usize) -> View<'a> {
-        let book = self.routes.book;
-        View {
-            line,
-            route: &self.routes.lines[line],
-            table: &book.tables[book.lines[line].table],
-            groups: book.groups,
+    fn transfer(&mut self, mover: &Mover, there: &View, random: &mut Random) -> usize {
+        let Mover { here, block, first, last, .. } = mover;
+        let running = there.running(here, *block).unwrap_or(0);
+        let most =
+            mover.most - if here.prices.line_time > 0.0 { running } else { here.removal(*block) };
+        let places = self.abreast(mover, there, there.end() + 1, random);
+        for place in
+            self.scan(places, random, |place| there.insertion(place, *first, *last) <= most)
+        {
+            let estimate = there.estimate((place, place), here, *block);
+            self.counts[1] += 1;
+            if mover.removal + estimate < mover.allowed {
+                self.edits[0].set(here, *block, []);
+                self.edits[1].set(there, (place, place), [(here, *block)]);
+                if self.accepts(mover, there, mover.removal) {
+                    return 2;
+                }
+            }
         }
+        0
     }
 
-    /// Another line that can make an order, and more likely a fast one.
-    #[inline(always)]
-    fn other_line(&mut self, order: usize, own: usize) -> Option<View<'a>> {
-        let lines = &self.choices[order];
-        let (first, second) = self.random.two_below(lines.len(), lines.len());
-        let rank = if lines.len() > 4 {
-            first.min(second).min(self.random.below(lines.len()))
-        } else {
-            first
+    fn cross(&mut self, mover: &Mover, there: &View, random: &mut Random) -> usize {
+        let Mover { here, block, allowed, .. } = mover;
+        let (places, is_run) =
+            (self.abreast(mover, there, there.end(), random), random.below(2) == 0);
+        for from in self.counterparts(mover, there, places, mover.most, random) {
+            let other = (from, if is_run { there.run_end(from) } else { from + 1 });
+            if added_by_swap(mover, there, other) > mover.most
+                || here.running(there, other).is_none()
+            {
+                continue;
+            }
+            let estimate = here.estimate(*block, there, other);
+            self.counts[1] += 2;
+            if estimate + there.estimate(other, here, *block) < *allowed {
+                self.edits[0].set(here, *block, [(there, other)]);
+                self.edits[1].set(there, other, [(here, *block)]);
+                if self.accepts(mover, there, estimate) {
+                    return 2;
+                }
+            }
+        }
+        0
+    }
+
+    /// Two blocks change lines, and each goes where its changeovers are least.
+    fn trade(&mut self, mover: &Mover, there: &View, random: &mut Random) -> usize {
+        let Mover { here, block, .. } = mover;
+        let places = self.abreast(mover, there, there.end(), random);
+        let slower = |place: usize| {
+            let order = there.visits[place].order as usize;
+            let (new, old) = (here.line.jobs[order].duration, there.line.jobs[order].duration);
+            if new < 0 { Time::MAX } else { new - old + there.removal((place, place + 1)) }
         };
-        let line =
-            if lines[rank] as usize == own { lines[(rank + 1) % lines.len()] } else { lines[rank] };
-        (line as usize != own).then(|| self.view(line as usize))
-    }
-
-    /// A number under `bound`, and about as likely in any octave.
-    #[inline(always)]
-    fn short(&mut self, bound: usize) -> usize {
-        let (octave, value) = self.random.two_below(bound.ilog2() as usize + 1, bound);
-        value >> octave
-    }
-
-    /// Positions around one: itself, its run of one group, or more.
-    #[inline(always)]
-    fn block(&mut self, view: View, position: usize) -> (usize, usize) {
-        let (groups, end) = (&view.route.groups, view.route.end());
-        let (mut from, mut to) = (position, position + 1);
-        match self.random.below(8) {
-            0..3 => return (from, to),
-            3..6 => {}
-            6 => to += usize::from(to < end),
-            _ => to += self.short((end - position).min(32)),
+        self.counts[0] += 2 * PARTNERS;
+        let drawn = (0..PARTNERS)
+            .filter(|_| !places.is_empty())
+            .map(|_| places.start + random.below(places.len()));
+        let Some(leaving) = drawn.min_by_key(|&place| slower(place)) else { return 0 };
+        let other = block_at(there, leaving, random);
+        let Some(running) = here.running(there, other) else { return 0 };
+        let mut added = here.removal(*block) + there.removal(other);
+        if here.prices.line_time > 0.0 {
+            added += running + there.running(here, *block).unwrap_or(0)
+                - there.running(there, other).unwrap_or(0)
+                - here.removal(*block);
         }
-        while from > 1 && groups[from - 1] == groups[from] {
-            from -= 1;
+        for (index, (view, gap, source, gained)) in
+            [(here, *block, there, other), (there, other, here, *block)].into_iter().enumerate()
+        {
+            if added > mover.most {
+                return 0;
+            }
+            let (first, last) = (source.visits[gained.0].group, source.visits[gained.1 - 1].group);
+            let reach = if view.has_time_windows { short(WINDOW, random) } else { WINDOW };
+            let (before, after) = (view.visits[gap.0 - 1].group, view.visits[gap.1].group);
+            let bridge = Time::from(view.change(before, first) + view.change(last, after))
+                - Time::from(view.change(before, after));
+            let mut best = (bridge, gap.0);
+            for places in [
+                gap.0.saturating_sub(reach).max(1)..gap.0,
+                gap.1 + 1..(gap.1 + reach).min(view.end()) + 1,
+            ] {
+                self.counts[0] += places.len();
+                best = places
+                    .map(|place| (view.insertion(place, first, last), place))
+                    .fold(best, |a, b| if b.0 < a.0 { b } else { a });
+            }
+            added += best.0;
+            match best.1 {
+                place if place <= gap.0 => self.edits[index].set(
+                    view,
+                    (place, gap.1),
+                    [(source, gained), (view, (place, gap.0))],
+                ),
+                place => self.edits[index].set(
+                    view,
+                    (gap.0, place),
+                    [(view, (gap.1, place)), (source, gained)],
+                ),
+            }
         }
-        while to < end && groups[to] == groups[to - 1] {
-            to += 1;
-        }
-        (from, to)
+        if added <= mover.most && self.accepts(mover, there, mover.removal) { 2 } else { 0 }
     }
 
-    /// Some places that lie together in `low..high`.
-    #[inline(always)]
-    fn within(&mut self, low: usize, high: usize) -> Option<(usize, usize)> {
-        let count = high.checked_sub(low).filter(|&count| count > 0)?;
-        let width = 1 + self.random.below(self.window.min(count));
-        let from = low + self.random.below(count - width + 1);
-        Some((from, from + width))
+    /// Within a line, the block's run time stays, so only its own lateness can pay for a move.
+    fn most_within(mover: &Mover) -> Time {
+        let here = &mover.here;
+        match here.has_penalty() || here.prices.line_time == 0.0 {
+            true => Time::MAX / 2,
+            false => (mover.allowed / here.prices.line_time).min(1e15) as Time,
+        }
     }
 
-    /// Some places in `low..high` that are before `first` or after `last`, and likely near.
+    /// Whether the two edits are accepted. The first costs about `estimate` or more.
+    fn accepts(&mut self, mover: &Mover, there: &View, estimate: f64) -> bool {
+        let left = mover.allowed - self.price(there, 1, mover.allowed - estimate);
+        left > estimate && self.price(&mover.here, 0, left) < left
+    }
+
+    fn price(&mut self, view: &View, index: usize, cutoff: f64) -> f64 {
+        let edit = &self.edits[index];
+        self.counts[1] += 1;
+        view.price(edit.span, edit.orders.iter().copied(), cutoff, &mut self.counts[2])
+    }
+
+    /// The places at which a block could begin that changes places with the mover's.
     #[inline(always)]
-    fn beside(
+    fn counterparts(
         &mut self,
-        (first, last): (usize, usize),
-        low: usize,
-        high: usize,
-    ) -> Option<(usize, usize)> {
-        let (before, after) = (first - low, high - last - 1);
-        if before + after == 0 {
-            return None;
-        }
-        let (side, width) = self.random.two_below(before + after, self.window);
-        Some(if side < before {
-            let to = first - self.short(before);
-            (to.saturating_sub(width + 1).max(low), to)
-        } else {
-            let from = last + 1 + self.short(after);
-            (from, (from + width + 1).min(high))
+        mover: &Mover,
+        there: &View,
+        places: Range<usize>,
+        most: Time,
+        random: &mut Random,
+    ) -> impl Iterator<Item = usize> + use<> {
+        let Mover { here, block, first, .. } = mover;
+        let before = here.visits[block.0 - 1].group;
+        let most =
+            most + Time::from(here.visits[block.0].entry) + Time::from(here.visits[block.1].entry);
+        self.scan(places, random, |from| {
+            let (previous, own, next) =
+                (&there.visits[from - 1], &there.visits[from], &there.visits[from + 1]);
+            let joins = there.change(previous.group, *first) + here.change(before, own.group);
+            Time::from(joins) - Time::from(own.entry) - Time::from(next.entry) <= most
         })
     }
 
+    /// Some places under `high`, that are likely near a position.
     #[inline(always)]
-    fn outside(&mut self, low: usize, high: usize, end: usize) -> Option<(usize, usize)> {
-        self.beside((low, high), 1, end + 1)
+    fn near(&self, view: &View, position: usize, high: usize, random: &mut Random) -> Range<usize> {
+        let (width, offset) = (WINDOW.min(high - 1), short(view.end(), random));
+        let centre =
+            if random.below(2) == 0 { position + offset } else { position.saturating_sub(offset) };
+        let from = centre.saturating_sub(width / 2).clamp(1, high - width);
+        from..from + width
     }
 
-    /// Some places under `high` on another line, at about the time of a position of this one.
+    /// The same on another line, near the time of the mover's block.
     #[inline(always)]
     fn abreast(
-        &mut self,
-        here: View,
-        position: usize,
-        there: View,
+        &self,
+        mover: &Mover,
+        there: &View,
         high: usize,
-    ) -> Option<(usize, usize)> {
-        if !self.routes.has_time_windows || high <= 1 {
-            return self.within(1, high);
-        }
-        let time = here.route.visits[position - 1].end;
-        let centre = there.route.visits.partition_point(|visit| visit.end < time);
-        let (width, side) = self.random.two_below(self.window, 2);
-        let offset = self.short(high);
-        let centre = if side == 0 { centre + offset } else { centre.saturating_sub(offset) };
-        let from = centre.saturating_sub(width / 2).clamp(1, high - 1);
-        Some((from, (from + width + 1).min(high)))
-    }
-
-    /// The cheapest of some places. Ties go to the first or to the last, at random.
-    #[inline(always)]
-    fn cheapest(&mut self, (from, to): (usize, usize), cost: impl Fn(usize) -> i64) -> usize {
-        self.scanned += to - from;
-        let flip = self.random.word() as usize & 0xff;
-        let least = (0..to - from).map(|step| cost(from + step) << 8 | (step ^ flip) as i64).min();
-        from + ((least.unwrap_or(flip as i64) as usize & 0xff) ^ flip)
-    }
-
-    /// A block that begins at one of `places` and ends by `limit`, and that is cheap to exchange
-    /// with `block`.
-    #[inline(always)]
-    fn counterpart(
-        &mut self,
-        here: View,
-        block: (usize, usize),
-        there: View,
-        places: (usize, usize),
-        limit: usize,
-    ) -> (usize, usize) {
-        let ((first, last), groups) = (here.ends(block), &there.route.groups);
-        let (before, after) = (here.route.groups[block.0 - 1], here.route.groups[block.1]);
-        let from = self
-            .cheapest(places, |from| there.cut(from, first) + here.change(before, groups[from]));
-        let longest = 1 + self.random.below(2 * (block.1 - block.0) + 1).min(self.window);
-        let to = self.cheapest((from + 1, (from + longest).min(limit) + 1), |to| {
-            here.change(groups[to - 1], after) + there.change(last, groups[to])
-                - i64::from(there.route.entries[to])
-        });
-        (from, to)
-    }
-
-    /// The best place near a block that leaves, for one with these ends.
-    #[inline(always)]
-    fn refill(&mut self, view: View, (from, to): (usize, usize), ends: (u16, u16)) -> usize {
-        let groups = &view.route.groups;
-        let reach = if self.routes.has_time_windows {
-            self.random.below(self.window)
-        } else {
-            2 * self.window
+        random: &mut Random,
+    ) -> Range<usize> {
+        let time = mover.here.visits[mover.block.0 - 1].end;
+        let position = match there.has_time_windows {
+            true => there.visits.partition_point(|visit| visit.end < time),
+            false => random.below(high),
         };
-        let places = (
-            from.saturating_sub(reach).max(1),
-            (from + reach).min(view.route.end() - (to - from)) + 1,
-        );
-        let place = self.cheapest(places, |place| match place {
-            _ if place == from => {
-                view.change(groups[from - 1], ends.0) + view.change(ends.1, groups[to])
-                    - view.change(groups[from - 1], groups[to])
-            }
-            _ => view.insertion(if place < from { place } else { place + to - from }, ends),
-        });
-        if place <= from { place } else { place + to - from }
+        self.near(there, position, high, random)
+    }
+
+    /// The places that fit, of at most 64, beginning with a random one.
+    #[inline(always)]
+    fn scan(
+        &mut self,
+        places: Range<usize>,
+        random: &mut Random,
+        fits: impl Fn(usize) -> bool,
+    ) -> Fitting {
+        self.counts[0] += places.len();
+        let (from, turn) = (places.start, random.below(places.len()) as u32);
+        let set = places.rev().fold(0u64, |set, place| 2 * set + u64::from(fits(place)));
+        Fitting { set: set.rotate_right(turn), from, turn }
     }
 }
 
-/// Two blocks of a line change places.
-#[inline(always)]
-fn exchange(
-    splice: &mut Splice,
-    line: usize,
-    early: (usize, usize),
-    late: (usize, usize),
-    end: usize,
-) {
-    splice.begin(line, early.0).then(line, late.0, late.1).then(line, early.1, late.0);
-    splice.then(line, early.0, early.1).then(line, late.1, end);
+struct Fitting {
+    set: u64,
+    from: usize,
+    turn: u32,
 }
 
-/// A line loses `from..to`, and gains a stretch before `place`.
-#[inline(always)]
-fn replace(
-    splice: &mut Splice,
-    view: View,
-    (from, to): (usize, usize),
-    place: usize,
-    gained: (usize, usize, usize),
-) {
-    let (line, end) = (view.line, view.route.end());
-    if place <= from {
-        splice
-            .begin(line, place)
-            .then(gained.0, gained.1, gained.2)
-            .then(line, place, from)
-            .then(line, to, end);
-    } else {
-        splice
-            .begin(line, from)
-            .then(line, to, place)
-            .then(gained.0, gained.1, gained.2)
-            .then(line, place, end);
+impl Iterator for Fitting {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let bit = (self.set != 0).then(|| self.set.trailing_zeros())?;
+        self.set &= self.set - 1;
+        Some(self.from + ((bit + self.turn) % 64) as usize)
     }
+}
+
+/// The changeover time that it adds if the mover's block and another change places.
+#[inline(always)]
+fn added_by_swap(mover: &Mover, there: &View, other: Span) -> Time {
+    let joins = |view: &View, (from, to): Span, first: u32, last: u32| {
+        let (before, after) = (&view.visits[from - 1], &view.visits[to]);
+        Time::from(view.change(before.group, first) + view.change(last, after.group))
+            - Time::from(view.visits[from].entry + after.entry)
+    };
+    joins(&mover.here, mover.block, there.visits[other.0].group, there.visits[other.1 - 1].group)
+        + joins(there, other, mover.first, mover.last)
+}
+
+/// Positions around one: itself, its run of one group, or more.
+#[inline(always)]
+fn block_at(view: &View, position: usize, random: &mut Random) -> Span {
+    let (kind, more) = (random.below(8), short((view.end() - position).min(LONGEST_BLOCK), random));
+    if kind < 3 {
+        return (position, position + 1);
+    }
+    let group = view.visits[position].group;
+    let from =
+        if kind == 3 { position } else { view.run_around((position, position), group).start };
+    (from, view.run_end(position + if kind < 6 { 0 } else { more }))
 }

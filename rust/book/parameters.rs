@@ -1,61 +1,122 @@
 //! Every number that steers the search of an order book. They decide how soon it finds a plan or
 //! a proof, and none of them can make a plan break a rule or a bound untrue.
 //!
-//! Work is counted in units of about a nanosecond of one thread. The *heat* is the mean rise in
-//! energy that a move brings, over the temperature. It is about the share of moves that go uphill.
+//! Work is counted in units of about a nanosecond of one thread. The *scale* is the energy of a
+//! usual changeover in the plan as it stands, and the *heat* is the temperature over the scale.
 
-/// The settings that `python -m benchmarks book_tuning` chooses among.
+/// The settings that `python -m benchmarks.book_tuning` chooses among.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
-    /// The heat at which an annealing run begins, and at which it ends.
+    /// The heat at which an annealing run begins, and the one that it falls toward.
     pub first_heat: f64,
     pub last_heat: f64,
     /// The most work for one run, over the square of the number of orders.
     pub run_work: f64,
-    /// The most places that a move compares. At most 60.
-    pub window: usize,
-    /// The odds of each move between lines, against those of a shift within one.
-    pub between_lines: f64,
+    /// The most orders in a string that a large step takes out.
+    pub string: usize,
+    /// The most that rebuilding may cost beyond what is allowed if a descent follows, in scales.
+    pub leeway: f64,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { first_heat: 0.02, last_heat: 3e-4, run_work: 1e5, window: 8, between_lines: 1.0 }
+        Self { first_heat: 0.6, last_heat: 0.2, run_work: 5e5, string: 8, leeway: 32.0 }
     }
 }
 
 /// How much work a solve without a time limit does, on each of its two threads.
 pub mod effort {
-    /// The work for a book of this many free orders or more. A smaller one gets less, by the square.
-    pub const WORK: f64 = 1.8e9;
+    /// The work for this many free orders or more. A smaller book gets less, by the square.
+    pub const WORK: f64 = 1.6e9;
     pub const ORDERS: f64 = 50.0;
     /// A ranked aim gets this part of the work that is left, unless it is the last.
     pub const AIM_PART: f64 = 0.7;
     /// Where a proof will follow, the search first gets this much work for each pair of orders.
-    pub const BEFORE_PROOF: f64 = 1e5;
-    /// The threads compare their plans after this much work.
+    pub const BEFORE_PROOF: f64 = 5e4;
+    /// The threads compare their plans after this much work, or deal out the lines anew.
     pub const SLICE: f64 = 3e7;
+    pub const SHARED_SLICE: f64 = 6e6;
+    /// The threads share the lines of one plan if each gets this many.
+    pub const LINES_FOR_A_THREAD: usize = 4;
+}
+
+/// The work that each thing counts as.
+pub mod work {
+    pub const SMALL_STEP: f64 = 450.0;
+    pub const LARGE_STEP: f64 = 2500.0;
+    /// A place that is scanned, a move that is estimated, and an order that is walked over.
+    pub const PLACES: [f64; 3] = [5.0, 70.0, 18.0];
+    /// An order whose totals are written anew.
+    pub const REWRITE: f64 = 35.0;
 }
 
 pub mod annealing {
-    /// The moves of one neighbourhood in a row, and the batches between changes of temperature.
-    pub const BATCH: usize = 64;
-    pub const EPOCH: usize = 32;
-    /// How far the logarithm of the temperature moves in an epoch toward the heat that is wanted.
-    pub const GAIN: f64 = 0.1;
-    /// The last part of a run, in which the temperature falls to nothing.
-    pub const QUENCH: f64 = 0.03;
+    /// The small steps in a row.
+    pub const BATCH: usize = 16;
+    /// The work between changes of the prices and the temperature, and what each order adds to it.
+    pub const EPOCH: (f64, f64) = (1e5, 2e3);
+    /// In this last part of a run, the heat also falls by this factor.
+    pub const QUENCH: (f64, f64) = (0.15, 0.1);
+    /// The scale counts this part of a run time too, for lines that have no changeovers.
+    pub const DURATION_PART: f64 = 0.05;
+    /// The large steps' share of the work is the square of the groups for each order, or this.
+    pub const LEAST_LARGE_SHARE: f64 = 0.1;
     /// The price of a breach seeks a plan that keeps the rules for this share of the time, and its
     /// logarithm moves by up to this much in an epoch.
     pub const FEASIBLE_SHARE: f64 = 0.3;
     pub const PRICE_GAIN: f64 = 0.1;
+    /// The least, the first and the most of that price, against the energy for a unit of time.
+    pub const PRICE_RANGE: (f64, f64, f64) = (0.01, 10.0, 1e5);
     /// Against a unit of time past the target for the makespan, the price of any line's time.
     pub const LINE_TIME: f64 = 0.3;
-    /// Where the makespan counts, this share of the moves begin on the line that ends last.
+    /// This share of the steps begin at a late order, or on the line that ends last.
     pub const FOCUS: f64 = 0.3;
-    /// The work for a move, for a place that is compared, for an order that is walked over, and
-    /// for one that is rewritten.
-    pub const WORK: [f64; 4] = [70.0, 2.5, 7.0, 14.0];
+    /// Where orders are late, a descent's move may add this part of a usual changeover.
+    pub const MOST_ADDED: f64 = 0.5;
+}
+
+/// An order that misses a shift's end by a minute is late by a night. A run makes that a slope.
+pub mod softening {
+    /// Over this part of a run, the steepness grows from the first to the second.
+    pub const PART: f64 = 0.85;
+    pub const STEEPNESS: (f64, f64) = (0.1, 8.0);
+    /// At first, a line's busy time has this part of the price of a usual order's lateness.
+    pub const BUSY_TIME: f64 = 0.3;
+    /// The part of the late orders that a changeover holds up that counts toward the scale.
+    pub const HELD_UP: f64 = 0.05;
+}
+
+pub mod moves {
+    /// The places in a small step's scan. At most 64.
+    pub const WINDOW: usize = 20;
+    /// The orders that a trade compares as partners.
+    pub const PARTNERS: usize = 4;
+    /// The most orders of a block that are not of one run, and the most on each side that are.
+    pub const LONGEST_BLOCK: usize = 8;
+    pub const LONGEST_RUN: usize = 16;
+}
+
+pub mod rebuild {
+    /// The most strings that are taken out.
+    pub const STRINGS: usize = 3;
+    /// The chances that a later string is around an order of the same group, that a string grows
+    /// to whole runs, that it stays one block, and that otherwise its runs do.
+    pub const SAME_GROUP: f64 = 0.4;
+    pub const WHOLE_RUNS: f64 = 0.5;
+    pub const ONE_BLOCK: f64 = 0.5;
+    pub const RUN_BLOCKS: f64 = 0.6;
+    /// The chance that the first block may not go back where it was.
+    pub const MUST_MOVE: f64 = 0.7;
+    /// The most that is added to a place's cost at random, in temperatures.
+    pub const NOISE: f64 = 1.0;
+    /// In choosing a line, a unit of run time costs up to this part of the energy for one.
+    pub const RUN_TIME: f64 = 0.3;
+    /// The places on each side that an insertion or a descent looks at.
+    pub const REACH: usize = 40;
+    /// The most moves of one descent.
+    pub const DESCENT_MOVES: usize = 100;
+    /// A move of one order may add this many times the changeover time of another move.
+    pub const LONE_ORDER: i64 = 3;
 }
 
 pub mod bounds {

@@ -89,6 +89,45 @@ def test_plans_proofs_and_infeasibility_agree_with_brute_force(part):
     assert outcomes == {True, False}
 
 
+def test_the_search_alone_finds_what_is_proven_best():
+    """Orders that take no time on a line of their own put a book out of a proof's reach."""
+    idle, found = [WorkOrder(f"Z{i}", {"Spare": 0}, group="Z") for i in range(6)], []
+    for seed in range(60):
+        book = naive.random_book(Random(seed), 7, 1 + seed % 3, hardness=0.5)
+        try:
+            best = naive.rank(book, naive.figures(book, rdsa.solve(book).lines))
+        except rdsa.NoPlanError:
+            continue
+        own = [
+            order.replace(duration=dict.fromkeys(book.lines, order.duration))
+            if type(order.duration) is int
+            else order
+            for order in book.orders
+        ]
+        larger = book.replace(orders=own + idle, lines=[*book.lines, "Spare"])._encoding
+        aims = larger.aims(book.priorities)
+        plan, _, (_, bounds), _, _ = larger.core.solve(aims, [math.inf] * 3, effort=0.1)
+        lines = {
+            line: [f"O{i}" for i in orders] for line, orders in zip(book.lines, plan, strict=False)
+        }
+        found.append(naive.rank(book, naive.figures(book, lines)) == best)
+        assert bounds[0][0] <= best[0] + 1e-9
+    assert len(found) > 30
+    assert sum(found) >= 0.9 * len(found)
+
+
+def test_threads_that_share_the_lines_of_a_plan_lose_no_order():
+    book = week(160, 8).replace(makespan_weight=1, stops={0: [(200, 400)]})
+    core, aims = book._encoding.core, book._encoding.aims(None)
+    first, *later = (
+        core.solve(aims, [math.inf] * 3, effort=e, threads=t)[0]
+        for e, t in ((0, 1), (0.05, 1), (0.05, 2))
+    )
+    assert later[0] == later[1]
+    energies = [book.evaluate(dict(enumerate(plan))).energy for plan in (first, later[0])]
+    assert energies[1] < 0.7 * energies[0]
+
+
 def test_a_result_is_never_worse_than_its_start():
     book = week(200, 2)
     good = rdsa.solve(book, time_limit=0.2)
