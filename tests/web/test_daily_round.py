@@ -4,6 +4,7 @@ import io
 import re
 import shlex
 import shutil
+import time
 
 import openpyxl
 import pytest
@@ -160,8 +161,11 @@ def test_no_plan_of_a_week_of_paint_has_a_bound_above_it(tab, server):
     night = [{"from": "22:00", "to": "06:00"}]
     clock = {"takt": "1.9 s", "start_date": "2027-01-11", "start": "06:00", "breaks": night}
     tab.set(kind="units", setup_by=["Colour"], due="Due date", **clock)
-    tab.set(setup_weight="60000", late_weight="1000")
-    assert "-" not in tab.first_plan()["verdict"]
+    tab.act("search")
+    while not tab.send("GET", "progress")["plan"]:
+        assert not tab.view["search"]["error"]
+        time.sleep(0.2)
+    assert "-" not in tab.act("stop")["plan"]["verdict"]
     with server._spaces.using(tab.id) as held:
         plan = held.work.draft().schedule.score
     assert isinstance(plan, rdsa.Plan)
