@@ -266,7 +266,7 @@ def test_the_trade_off_is_listed_and_any_of_its_plans_is_read_back(cli, save):
     assert (
         "whole trade-off, proven" in cli(f"frontier table.csv {options} -o all.json -o all.csv").out
     )
-    assert Path("all.csv").read_text().splitlines()[1:] == [
+    assert Path("all.csv").read_text("utf-8").splitlines()[1:] == [
         "1,60,1,120,1,13:00,True",
         "2,120,2,0,0,14:00,True",
     ]

@@ -180,7 +180,7 @@ def test_a_second_start_opens_the_running_page_through_a_private_file(
     assert server.address in cli("serve").out
     file = Path(urllib.request.url2pathname(urlsplit(*opened).path))
     assert urlsplit(server.address).path not in opened[0]
-    assert server.address in file.read_text()
+    assert server.address in file.read_text("utf-8")
     assert os.name == "nt" or file.stat().st_mode & 0o077 == 0
 
 

@@ -105,7 +105,7 @@ def test_work_is_private_listed_by_its_file_and_can_be_deleted(tab, new_tab):
 def test_work_that_cannot_be_read_says_so_and_stays(tab, from_disk, change, said):
     tab.upload("orders", "orders.csv", ORDERS)
     index = Path("user-data/work", tab.id, "work.json")
-    index.write_text(json.dumps(json.loads(index.read_text()) | change))
+    index.write_text(json.dumps(json.loads(index.read_text("utf-8")) | change))
     assert said in from_disk(tab).view["error"]
     assert index.exists()
 
