@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --no-compile --editable
 CORE := Cargo.toml Cargo.lock pyproject.toml problems/paper.json $(shell find rust -name '*.rs')
 
-.PHONY: run serve test lint lint-rust lint-python format check-install bench bench-save bench-compare
+.PHONY: run serve app test lint lint-rust lint-python lint-workflows format check-install bench bench-save bench-compare
 
 # Sequence an example.
 run: $(VENV)/installed
@@ -14,6 +14,11 @@ run: $(VENV)/installed
 # Open the planner's page.
 serve: $(VENV)/installed
 	$(BIN)/rdsa serve
+
+# Build dist/rdsa-planner/, which needs no Python, and try it.
+app: $(VENV)/installed-app
+	$(BIN)/python app/build.py
+	$(BIN)/python .ci/smoke.py dist/rdsa-planner/rdsa-planner
 
 test: $(VENV)/installed-dev
 	cargo test
@@ -32,6 +37,11 @@ lint-python: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m mypy.stubtest rdsa._core
+
+# The workflows, and the scripts that they run.
+lint-workflows: $(VENV)/installed-workflows
+	$(BIN)/actionlint -shellcheck $(BIN)/shellcheck
+	$(BIN)/shellcheck .ci/check-install .ci/release .ci/run .ci/test
 
 format: $(VENV)/installed-dev
 	cargo fmt
