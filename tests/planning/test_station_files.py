@@ -52,6 +52,7 @@ def test_a_model_called_base_is_not_the_base_time(cli, save):
         (WIDE + "Seats,,85,85\n", '"Seats" has no length'),
         (WIDE + "Seats,0,85,85\n", "a length cannot be 0"),
         (WIDE + "Seats,99,85,-3\n", 'row 3, column "Van": "-3" is negative'),
+        (WIDE + "Seats,99,85,n/a\n", '"n/a" is not a length of time'),
         (WIDE + "Seats,99,85,1.5 min\n", 'has no unit, but row 3, column "Van" has one'),
         (WIDE.replace(" (s)", ""), 'the length "120" has no unit of time'),
         (WIDE.replace("(s)", "(m)"), 'the length "120" has no unit of time'),
@@ -72,6 +73,10 @@ def test_a_faulty_file_is_refused(cli, save, text, message):
 
 def test_stations_need_a_takt(cli, save):
     assert "--takt" in cli("solve --demand Van=2 --stations", save(WIDE), status=2).err
+
+
+def test_levelling_stations_needs_stations(cli, save):
+    assert "--stations" in cli("solve --level stations", save(ORDERS), status=2).err
 
 
 def overload_of(rows, cycles=None):

@@ -64,6 +64,8 @@ def table_of(source: Source, line: Line, *, main: bool) -> Table:
 def orders_of(table: Table, line: Line) -> Orders:
     """Find the demand in a table."""
     where = line.where or ()
+    if column_names(line.level) == ["stations"] and not table.matching(["stations"]):
+        raise InputError("`level=stations` needs their file as `stations`")
     model = _model_columns(table, line)
     return orders_in(
         table, model, line.quantity, where, setup_columns(line), line.level, **_answers(line, table)

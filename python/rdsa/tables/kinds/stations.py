@@ -168,9 +168,10 @@ class StationTable:
             for row, cell in enumerate(table.cells(column)):
                 if cell in ("", "0", *_NO_WORK):
                     continue
-                if is_number(cell) and not seconds_of(cell) and not units[column]:
+                is_timed = seconds_of(cell) is not None
+                if is_number(cell) and not is_timed and not units[column]:
                     bare.append((row, column))
-                else:
+                elif is_timed or is_number(cell):
                     stated.setdefault(unit_in(cell) or units[column], (row, column))
         usual = unit_in(table.columns[self.roles["length"]])
         if bare and (not usual or stated.keys() - {usual}):
