@@ -6,6 +6,8 @@ import openpyxl
 import pytest
 
 import naive
+import rdsa
+from rdsa.tuning.report import study_document
 
 DEMAND = "--demand Sedan=3,Van=3 --takt 90s"
 WIDE = "station,length (s),Sedan,Van\nTrim,120,80,110\n"
@@ -123,6 +125,15 @@ def test_the_frontier_and_the_annealer_count_overload(cli, save):
     run = cli(f"solve {line} --annealer tuned --json").json
     work = [{"Sedan": 80, "Van": 110}[model] for model in run["sequence"]]
     assert run["overload"] == {"Trim": naive.overload(work, 120, [90] * 6)}
+
+
+def test_a_study_tunes_the_annealer_for_the_stations(cli, save):
+    study = "--factor alpha=0.8,0.9 --factor L=10,40 --replicates 2 --confirm 3 --json"
+    found = cli(f"tune {DEMAND} --stations {save(WIDE)} {study}").json
+    trim = rdsa.Station("Trim", {"Sedan": 80, "Van": 110}, 120)
+    problem = rdsa.Problem({"Sedan": 3, "Van": 3}, stations=[trim], cycle_time=90)
+    factors = {"alpha": [0.8, 0.9], "length": [10, 40]}
+    assert found == study_document(rdsa.tune([problem], None, 2, 0, factors=factors, confirm=3))
 
 
 def test_every_report_says_where_a_helper_is_needed_and_what_is_unavoidable(cli, save):

@@ -36,9 +36,9 @@ def stations_of(line: Line, rows: Rows, takts: Sequence[float]) -> Staffing:
     Raises:
         InputError: There is no takt, or the stations do not cover the demand.
     """
-    given: Workloads | None = line.stations
+    given: object = line.stations
     options: Sequence[Sequence[str]] = [()] * len(rows.models)
-    if given is None:
+    if not isinstance(given, Workloads):
         return Staffing({}, options)
     if not takts and rows.problem.cycle_time is None:
         raise InputError("`stations` need the time from one unit to the next, as in `takt=90s`")

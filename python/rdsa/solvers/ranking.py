@@ -218,7 +218,9 @@ def _aims(problem: Problem) -> list[_Aim]:
         elif name in whole:
             # The terms of one rule keep their proportions, and the lightest counts once.
             own = {term: weight for term, weight in rest.items() if term[0] == whole[name]}
-            weighed = {term: exact(w) for term, w in own.items() if w} or dict.fromkeys(own, 1)
+            weighed = {term: exact(w) for term, w in own.items() if w} or dict.fromkeys(
+                own, Fraction(1)
+            )
             least = min(weighed.values())
             ranked[name] = {term: float(weight / least) for term, weight in weighed.items()}
         rest = {term: weight for term, weight in rest.items() if term not in ranked.get(name, ())}

@@ -161,7 +161,8 @@ class StationTable:
 
     def _work(self, columns: Sequence[int]) -> dict[int, list[float | None]]:
         """Read columns of work. If none of it has a unit, it is in that of the lengths' header."""
-        table, units, bare, stated = self.table, {}, [], {}
+        table, units, bare = self.table, {}, []
+        stated: dict[int | None, tuple[int, int]] = {}
         for column in columns:
             header, is_role = table.columns[column], column in self.roles.values()
             units[column] = unit_in(header) if is_role else _bracketed_unit(header)
@@ -207,7 +208,7 @@ def read_station_table(source: Source, **reading: Any) -> StationTable:
     source = load(source) if isinstance(source, str | os.PathLike) else source
     known = frozenset[str]().union(*_ROLES.values())
     table = read_table(source, known=known, usual_sheets=USUAL_SHEETS["stations"], **reading)
-    roles = {}
+    roles: dict[str, int] = {}
     for role, names in _ROLES.items():
         # A header may end in its unit without brackets, as in length_s.
         found = table.matching(names) or [

@@ -33,6 +33,8 @@ pub fn narrowest(rule: &Stations, units: &[Model]) -> Box<dyn Tracker> {
     }
     if most <= Portable::<u16, 16>::MOST {
         Box::new(StationTracker::<Portable<u16, 16>>::new(rule, units))
+    } else if most <= Portable::<u32, 8>::MOST {
+        Box::new(StationTracker::<Portable<u32, 8>>::new(rule, units))
     } else {
         Box::new(StationTracker::<Portable<u64, 4>>::new(rule, units))
     }

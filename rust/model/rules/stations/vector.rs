@@ -21,6 +21,15 @@ pub trait Vector: Copy + 'static {
 #[derive(Clone, Copy)]
 pub struct Portable<T, const N: usize>([T; N]);
 
+/// A plain loop, which unlike `from_fn` is always inlined into code for the wider vectors.
+#[inline(always)]
+fn paired<T: Copy, const N: usize>(mut a: [T; N], b: [T; N], both: impl Fn(T, T) -> T) -> [T; N] {
+    for k in 0..N {
+        a[k] = both(a[k], b[k]);
+    }
+    a
+}
+
 macro_rules! lanewise {
     ($($name:ident |$a:ident, $b:ident| $result:expr),*) => {$(
         #[inline(always)]
@@ -42,14 +51,14 @@ macro_rules! portable {
             }
 
             lanewise!(
-                plus |a, b| from_fn(|k| a[k].saturating_add(b[k])),
-                minus |a, b| from_fn(|k| a[k].saturating_sub(b[k])),
-                min |a, b| from_fn(|k| a[k].min(b[k]))
+                plus |a, b| paired(a, b, |x, y| x + y.min(!x)),
+                minus |a, b| paired(a, b, |x, y| x.max(y) - y),
+                min |a, b| paired(a, b, |x, y| x.min(y))
             );
 
             #[inline(always)]
             fn is_same(self, other: Self) -> bool {
-                self.0 == other.0
+                paired(self.0, other.0, |x, y| x ^ y).iter().fold(0, |any, bits| any | bits) == 0
             }
 
             #[inline(always)]
@@ -60,7 +69,7 @@ macro_rules! portable {
     )*};
 }
 
-portable!(u16, 16, u32; u64, 4, u64);
+portable!(u16, 16, u32; u32, 8, u64; u64, 4, u64);
 
 #[cfg(target_arch = "x86_64")]
 pub use avx2::{Bytes, Words};
