@@ -1,4 +1,5 @@
 import csv
+import functools
 import json
 import os
 import shlex
@@ -39,6 +40,7 @@ def _no_bound_above_a_plan(monkeypatch):
     """Whichever test makes a plan, and however it does, its bound must not be above it."""
     make = rdsa.Plan.__init__
 
+    @functools.wraps(make)
     def checked(plan, **fields):
         make(plan, **fields)
         assert plan.lower_bound <= plan.energy + 1e-12 * abs(plan.energy), "a bound above a plan"

@@ -18,6 +18,9 @@ MOVED: dict[str, tuple[str, ...]] = {
     "problem": ("model.problem",),
     "results": ("model.results", "solvers.run"),
     # From 0.2
+    "planning.clock": ("planning.times.clock",),
+    "planning.deadlines": ("planning.inputs.deadlines",),
+    "planning.line": ("planning.settings.line",),
     "planning.variants": ("planning.released",),
     "tables.changeovers": ("tables.kinds.changeovers",),
     "tables.orders": ("tables.kinds.orders",),

@@ -14,7 +14,7 @@ from naive import random_problem
 from naive_days import random_day
 from rdsa import _core
 from rdsa.model import rules
-from rdsa.planning.line import SETTINGS
+from rdsa.planning.settings.line import SETTINGS
 
 API = (Path(__file__).parents[2] / "docs/api.md").read_text("utf-8")
 

@@ -8,7 +8,7 @@ import pytest
 
 from rdsa import InputError
 from rdsa.files import Notice
-from rdsa.planning.calendar import Calendar
+from rdsa.planning.times.calendar import Calendar
 
 MINUTE = timedelta(minutes=1)
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]

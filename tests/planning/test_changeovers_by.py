@@ -7,7 +7,7 @@ import pytest
 
 from rdsa import InputError
 from rdsa.files import read_table
-from rdsa.planning.changeovers_by import attributes_in, changeovers_by
+from rdsa.planning.inputs.changeovers_by import attributes_in, changeovers_by
 
 HOURS = {("White", "Black"): 0.25, ("Black", "White"): 1, ("Red", "White"): math.inf}
 HOURS |= {("White", "Red"): 0.1, ("Red", "Black"): 0.5, ("Black", "Red"): 0.75}

@@ -11,8 +11,8 @@ import naive
 import rdsa
 from rdsa.base.wording import duration
 from rdsa.planning import Line, Loaded, read_job
-from rdsa.planning.calendar import Calendar
-from rdsa.planning.clock import Clock
+from rdsa.planning.times.calendar import Calendar
+from rdsa.planning.times.clock import Clock
 
 pytestmark = pytest.mark.filterwarnings("ignore::rdsa.files.Notice")
 

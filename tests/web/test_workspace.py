@@ -10,8 +10,8 @@ from tomllib import loads
 import pytest
 
 import rdsa
-from rdsa.planning.line import SETTINGS
 from rdsa.planning.line_file import line_text, parse_line
+from rdsa.planning.settings.line import SETTINGS
 from rdsa.tables.reader import Loaded
 from rdsa.web.form import form_of, line_of
 from rdsa.web.wording import LABELS

@@ -15,10 +15,10 @@ from rdsa.model.problem import Problem
 from rdsa.planning.book.evaluation import evaluate_book
 from rdsa.planning.book.schedule import BookSchedule
 from rdsa.planning.evaluation import evaluate_plan
-from rdsa.planning.jobs import read_job
-from rdsa.planning.line import Line
-from rdsa.planning.lists import names_a_file, parse_names
+from rdsa.planning.job_reader import read_job
 from rdsa.planning.schedule import Schedule
+from rdsa.planning.settings.line import Line
+from rdsa.planning.settings.lists import names_a_file, parse_names
 from rdsa.report.writing import PLAN_SUFFIXES
 from rdsa.tables.cells import notify
 

@@ -12,8 +12,8 @@ from rdsa.cli.saving import save_all
 from rdsa.model.book.results import BookFrontier
 from rdsa.model.results import Frontier
 from rdsa.planning.book.reading import read_book
-from rdsa.planning.jobs import read_job
-from rdsa.planning.line import Line
+from rdsa.planning.job_reader import read_job
+from rdsa.planning.settings.line import Line
 from rdsa.report.book.tradeoff import show_tradeoff, tradeoff_document, write_tradeoff
 from rdsa.report.documents import frontier_document
 from rdsa.report.writing import FRONTIER_SUFFIXES, write_frontier

@@ -6,9 +6,9 @@ from rdsa.base.errors import InputError
 from rdsa.cli.options import Demand
 from rdsa.model import paper_problems
 from rdsa.model.problem import Problem
-from rdsa.planning.changeovers_by import attribute_paths
-from rdsa.planning.line import Line
-from rdsa.planning.lists import names_a_file, parse_demand
+from rdsa.planning.inputs.changeovers_by import attribute_paths
+from rdsa.planning.settings.line import Line
+from rdsa.planning.settings.lists import names_a_file, parse_demand
 
 
 def input_files(line: Line, demand: Demand, *arguments: str | None) -> list[str]:

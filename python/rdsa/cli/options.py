@@ -12,8 +12,8 @@ import typer
 
 from rdsa.base.atomic import check_writable
 from rdsa.base.errors import InputError
-from rdsa.planning.line import SETTINGS, Kind, Line, Setting
 from rdsa.planning.line_file import line_text, overridden, read_line, write_line
+from rdsa.planning.settings.line import SETTINGS, Kind, Line, Setting
 
 Command = Callable[..., None]
 

@@ -10,7 +10,7 @@ from rdsa.cli.inputs import input_files
 from rdsa.cli.options import Demand, Effort, Output, flattened_with
 from rdsa.model.book.results import BookPlan
 from rdsa.planning.book.reading import BOOK_SETTINGS, read_book
-from rdsa.planning.line import SETTINGS, Line
+from rdsa.planning.settings.line import SETTINGS, Line
 from rdsa.report.writing import PLAN_SUFFIXES
 
 OrdersFile = Annotated[

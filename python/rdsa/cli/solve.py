@@ -9,9 +9,9 @@ from rdsa.cli.inputs import input_files, required_demand
 from rdsa.cli.options import Demand, DemandFile, Effort, Output, flattened_with, option
 from rdsa.model.results import Plan, Progress
 from rdsa.planning.job import Job
-from rdsa.planning.jobs import read_job
-from rdsa.planning.line import BOOKS, SETTINGS, Line
+from rdsa.planning.job_reader import read_job
 from rdsa.planning.schedule import Schedule
+from rdsa.planning.settings.line import BOOKS, SETTINGS, Line
 from rdsa.report.writing import PLAN_SUFFIXES
 from rdsa.solvers.run import Run
 

@@ -16,8 +16,8 @@ from rdsa.cli.inputs import input_files, required_demand
 from rdsa.cli.options import AsJson, Demand, flattened, option
 from rdsa.cli.running import tell
 from rdsa.model.problem import Problem
-from rdsa.planning.jobs import read_job
-from rdsa.planning.line import Line
+from rdsa.planning.job_reader import read_job
+from rdsa.planning.settings.line import Line
 from rdsa.tables.cells import quoted
 
 _demand = functools.partial(option, "Demand")

@@ -1,6 +1,6 @@
 """Reading and writing users' tables."""
 
-from rdsa.planning.plans import read_plan
+from rdsa.planning.inputs.plans import read_plan
 from rdsa.report.writing import write_plan
 from rdsa.tables.cells import Notice
 from rdsa.tables.kinds.changeovers import read_changeovers

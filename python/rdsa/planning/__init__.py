@@ -6,10 +6,10 @@ from rdsa.planning.book.reading import read_book
 from rdsa.planning.book.schedule import BookSchedule
 from rdsa.planning.evaluation import evaluate_plan
 from rdsa.planning.job import Job
-from rdsa.planning.jobs import read_job
-from rdsa.planning.line import Line
+from rdsa.planning.job_reader import read_job
 from rdsa.planning.line_file import read_line, write_line
 from rdsa.planning.schedule import Schedule
+from rdsa.planning.settings.line import Line
 from rdsa.tables.reader import Loaded
 
 __all__ = [

@@ -17,9 +17,9 @@ from rdsa.planning.book.job import BookJob
 from rdsa.planning.book.reading import aims_of
 from rdsa.planning.book.schedule import BookSchedule
 from rdsa.planning.job import Job
-from rdsa.planning.jobs import AS_GIVEN
-from rdsa.planning.line import Line
+from rdsa.planning.job_reader import AS_GIVEN
 from rdsa.planning.schedule import Schedule
+from rdsa.planning.settings.line import Line
 from rdsa.solvers.curve import CurveSearch, Goal, middle_weight
 from rdsa.solvers.frontier import PacedTradeOff
 

@@ -28,7 +28,7 @@ from rdsa.planning.balance import (
 from rdsa.planning.book.job import BookJob
 from rdsa.planning.book.schedule import BookSchedule
 from rdsa.planning.job import Job
-from rdsa.planning.jobs import AS_GIVEN
+from rdsa.planning.job_reader import AS_GIVEN
 from rdsa.solvers.book_frontier import BookTradeOff
 from rdsa.solvers.curve import CurveSearch, Goal, Point
 from rdsa.solvers.frontier import PacedTradeOff

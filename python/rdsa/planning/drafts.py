@@ -7,9 +7,9 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
+from rdsa.planning.inputs.reading import with_spacing_read
 from rdsa.planning.job import Job
-from rdsa.planning.jobs import job_for
-from rdsa.planning.reading import with_spacing_read
+from rdsa.planning.job_reader import job_for
 from rdsa.planning.schedule import Schedule
 from rdsa.tables.reader import Source
 

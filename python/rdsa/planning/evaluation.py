@@ -12,11 +12,11 @@ from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes
 from rdsa.base.wording import figure
 from rdsa.model.problem import Problem, as_problem
-from rdsa.planning import replanning
-from rdsa.planning.jobs import job_for
-from rdsa.planning.line import Line
-from rdsa.planning.reading import orders_of, plan_of, table_of, with_spacing_read
+from rdsa.planning.inputs import matching
+from rdsa.planning.inputs.reading import orders_of, plan_of, table_of, with_spacing_read
+from rdsa.planning.job_reader import job_for
 from rdsa.planning.schedule import Schedule
+from rdsa.planning.settings.line import Line
 from rdsa.tables import columns
 from rdsa.tables.cells import loose, notify
 from rdsa.tables.kinds.orders import Orders
@@ -97,7 +97,7 @@ def _beside(plan: Source, demand: Source, line: Line) -> Schedule:
     assert job.orders is not None
     ordered = job.orders
     _check_demand(Problem(ordered.demand), built)
-    schedule = job.arrange(replanning.pin(ordered, built, len(built.unit_rows), line.identity))
+    schedule = job.arrange(matching.pin(ordered, built, len(built.unit_rows), line.identity))
     _note_other_energy(planned, schedule)
     accounts = (replace(built.account, role="plan"), *schedule.accounts)
     return replace(schedule, source=os.path.basename(planned.source), accounts=accounts)

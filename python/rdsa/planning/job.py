@@ -14,11 +14,11 @@ from rdsa.model.orders import Order, assign
 from rdsa.model.problem import Problem
 from rdsa.model.results import Frontier, Progress, Score
 from rdsa.planning.changes import Earlier
-from rdsa.planning.clock import Clock
-from rdsa.planning.deadlines import Deadlines
-from rdsa.planning.line import Line
+from rdsa.planning.inputs.deadlines import Deadlines
 from rdsa.planning.released import timed_orders
 from rdsa.planning.schedule import Schedule
+from rdsa.planning.settings.line import Line
+from rdsa.planning.times.clock import Clock
 from rdsa.planning.timing import in_own_words, refuse_overload, timed
 from rdsa.solvers.annealer import Annealer
 from rdsa.solvers.annealing import anneal

@@ -17,10 +17,10 @@ from rdsa.base.atomic import atomic_write
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes
 from rdsa.base.settings_file import parse_settings
-from rdsa.planning.changeovers_by import attribute_paths, split_changeover_by
-from rdsa.planning.deadlines import split_earliest
-from rdsa.planning.line import SETTINGS, Line
-from rdsa.planning.lists import Saved, join_list
+from rdsa.planning.inputs.changeovers_by import attribute_paths, split_changeover_by
+from rdsa.planning.inputs.deadlines import split_earliest
+from rdsa.planning.settings.line import SETTINGS, Line
+from rdsa.planning.settings.lists import Saved, join_list
 from rdsa.tables.cells import loose, notify, quoted, split_list
 from rdsa.tables.filters import split_condition
 from rdsa.tables.parsing.dates import DATE_ORDERS, moment_of

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rdsa.base.wording import counted, duration
 from rdsa.planning.changes import Change, Earlier, changes_from
-from rdsa.planning.clock import Clock
+from rdsa.planning.times.clock import Clock
 from rdsa.tables import columns
 from rdsa.tables.cells import cell_of, loose
 from rdsa.tables.parsing.dates import spelled_out

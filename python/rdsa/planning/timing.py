@@ -16,9 +16,9 @@ from rdsa.model.orders import Order, Pace
 from rdsa.model.problem import Problem
 from rdsa.model.results import Violation
 from rdsa.model.rules.due import REMEDY
-from rdsa.planning.clock import Clock
-from rdsa.planning.deadlines import Deadlines
+from rdsa.planning.inputs.deadlines import Deadlines
 from rdsa.planning.schedule import Late, Schedule
+from rdsa.planning.times.clock import Clock
 
 # The clock shows whole seconds. What rounds to the second of a limit keeps that limit.
 _ROUNDING = 0.499999

@@ -10,7 +10,7 @@ from rdsa.base.errors import reworded
 from rdsa.base.wording import counted, figure, percent
 from rdsa.model import rules
 from rdsa.model.results import Aim, Curve, Plan, Score
-from rdsa.planning.line import SETTINGS
+from rdsa.planning.settings.line import SETTINGS
 from rdsa.report.marks import broken_rules
 from rdsa.solvers.ranking import REST
 from rdsa.solvers.run import Run

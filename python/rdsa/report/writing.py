@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 from rdsa.base.atomic import write_text
 from rdsa.base.errors import InputError
 from rdsa.planning.book.schedule import BookSchedule
-from rdsa.planning.calendar import Calendar
-from rdsa.planning.clock import Clock, parse_takt
 from rdsa.planning.job import Job
 from rdsa.planning.schedule import Schedule
+from rdsa.planning.times.calendar import Calendar
+from rdsa.planning.times.clock import Clock, parse_takt
 from rdsa.report.book.documents import book_document
 from rdsa.report.documents import frontier_document, plan_document
 from rdsa.report.json_text import to_json

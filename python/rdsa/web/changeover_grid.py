@@ -12,8 +12,8 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes
-from rdsa.planning.line import Line
-from rdsa.planning.reading import changeover_reading
+from rdsa.planning.inputs.reading import changeover_reading
+from rdsa.planning.settings.line import Line
 from rdsa.tables.kinds.changeovers import read_changeover_table
 from rdsa.tables.reader import Loaded
 

@@ -12,9 +12,9 @@ from itertools import count, groupby
 from pathlib import Path
 
 from rdsa.base.errors import InputError
-from rdsa.planning.line import SETTINGS
 from rdsa.planning.line_file import line_text, of_one_day
-from rdsa.planning.lists import join_list
+from rdsa.planning.settings.line import SETTINGS
+from rdsa.planning.settings.lists import join_list
 from rdsa.report.line_list import render_list
 from rdsa.report.writing import write_schedule
 from rdsa.tables.formats.delimited import write_csv

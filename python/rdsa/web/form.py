@@ -12,11 +12,11 @@ from typing import Any
 
 from rdsa.base.errors import InputError, concerning
 from rdsa.planning.book.reading import BOOK_SETTINGS
-from rdsa.planning.changeovers_by import split_changeover_by
-from rdsa.planning.deadlines import split_earliest
-from rdsa.planning.line import BOOKS, SETTINGS, Line
-from rdsa.planning.lists import Saved, join_list, parse_count
-from rdsa.planning.shifts import parse_shifts
+from rdsa.planning.inputs.changeovers_by import split_changeover_by
+from rdsa.planning.inputs.deadlines import split_earliest
+from rdsa.planning.settings.line import BOOKS, SETTINGS, Line
+from rdsa.planning.settings.lists import Saved, join_list, parse_count
+from rdsa.planning.times.shifts import parse_shifts
 from rdsa.tables.cells import quoted, split_list
 from rdsa.tables.filters import split_condition
 from rdsa.tables.kinds.spacing import parse_spacing

@@ -18,10 +18,10 @@ from rdsa.planning.book.drafts import BookDraft, Pin, pinned
 from rdsa.planning.book.earlier import seconds_until
 from rdsa.planning.book.reading import read_book
 from rdsa.planning.drafts import Draft, continued
+from rdsa.planning.inputs.reading import written_table
 from rdsa.planning.job import Job
-from rdsa.planning.line import Line
 from rdsa.planning.line_file import dated, parse_line
-from rdsa.planning.reading import written_table
+from rdsa.planning.settings.line import Line
 from rdsa.tables.cells import listed
 from rdsa.tables.reader import Loaded, Source, load
 from rdsa.web import changeover_grid

@@ -15,10 +15,10 @@ from rdsa.planning.book.earlier import book_table
 from rdsa.planning.book.orders import BookOrders, book_orders
 from rdsa.planning.book.reading import read_book
 from rdsa.planning.evaluation import own_table
-from rdsa.planning.jobs import job_for, read_job
-from rdsa.planning.line import SETTINGS, Line
-from rdsa.planning.plans import has_columns
-from rdsa.planning.reading import orders_of, plan_of, with_spacing_read
+from rdsa.planning.inputs.plans import has_columns
+from rdsa.planning.inputs.reading import orders_of, plan_of, with_spacing_read
+from rdsa.planning.job_reader import job_for, read_job
+from rdsa.planning.settings.line import SETTINGS, Line
 from rdsa.tables import columns
 from rdsa.tables.cells import quoted, split_list
 from rdsa.tables.grid import Grid

@@ -16,7 +16,7 @@ from waitress import wasyncore
 from waitress.server import create_server
 
 from rdsa.base.errors import InputError
-from rdsa.planning.line import Line
+from rdsa.planning.settings.line import Line
 from rdsa.web.app import MOST_BYTES, create_app
 from rdsa.web.guards import HEADERS, LOOPBACK, Guard
 from rdsa.web.inputs import Inputs

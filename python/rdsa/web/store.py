@@ -23,7 +23,7 @@ from rdsa.base.atomic import atomic_write
 from rdsa.base.errors import InputError
 from rdsa.planning.balance import balance_of, rebalanced
 from rdsa.planning.choices import Choices
-from rdsa.planning.reading import written_table
+from rdsa.planning.inputs.reading import written_table
 from rdsa.tables.reader import Loaded
 from rdsa.tables.table import Table
 from rdsa.web.figures import shortfalls

@@ -15,8 +15,8 @@ from rdsa.planning.book.drafts import BookDraft
 from rdsa.planning.book.earlier import seconds_until
 from rdsa.planning.choices import Choices
 from rdsa.planning.drafts import Draft
-from rdsa.planning.lists import parse_count
-from rdsa.planning.reading import written_table
+from rdsa.planning.inputs.reading import written_table
+from rdsa.planning.settings.lists import parse_count
 from rdsa.tables.reader import Loaded
 from rdsa.web.figures import shortfalls
 from rdsa.web.form import blank_form, checked_form

@@ -16,10 +16,10 @@ from rdsa.planning.book.job import BookJob
 from rdsa.planning.book.orders import BookOrders
 from rdsa.planning.book.plans import WrittenPlan, written_plan
 from rdsa.planning.book.schedule import BookSchedule, shown_time
-from rdsa.planning.calendar import Calendar
-from rdsa.planning.line import Line
-from rdsa.planning.lists import names_a_file
-from rdsa.planning.reading import table_of, written_table
+from rdsa.planning.inputs.reading import table_of, written_table
+from rdsa.planning.settings.line import Line
+from rdsa.planning.settings.lists import names_a_file
+from rdsa.planning.times.calendar import Calendar
 from rdsa.tables import columns
 from rdsa.tables.cells import listed, quoted, spelling, split_list
 from rdsa.tables.kinds.orders import joined_names

@@ -11,7 +11,7 @@ from rdsa.planning.book import plans
 from rdsa.planning.book.earlier import book_table
 from rdsa.planning.book.reading import read_book
 from rdsa.planning.book.schedule import BookSchedule
-from rdsa.planning.line import Line
+from rdsa.planning.settings.line import Line
 from rdsa.tables.account import Account
 from rdsa.tables.cells import quoted
 from rdsa.tables.reader import Source

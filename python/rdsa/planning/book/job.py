@@ -18,8 +18,8 @@ from rdsa.model.book.results import BookFrontier, BookScore
 from rdsa.model.results import Progress
 from rdsa.planning.book.orders import BookOrders
 from rdsa.planning.book.schedule import BookSchedule, shown_time
-from rdsa.planning.calendar import Calendar
-from rdsa.planning.line import Line
+from rdsa.planning.settings.line import Line
+from rdsa.planning.times.calendar import Calendar
 from rdsa.solvers.book_diagnosis import NoBookPlanError
 from rdsa.solvers.frontier import frontier
 from rdsa.solvers.solver import solve

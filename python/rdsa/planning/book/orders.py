@@ -15,11 +15,11 @@ from rdsa.base.limits import MAX_ORDERS
 from rdsa.base.notes import collected_notes, notify
 from rdsa.base.wording import duration, figure
 from rdsa.planning.book.plans import ORDER, WrittenPlan, written_plan
-from rdsa.planning.changeovers_by import split_changeover_by
-from rdsa.planning.line import Line
-from rdsa.planning.lists import names_a_file
-from rdsa.planning.plans import has_columns
-from rdsa.planning.reading import text_format
+from rdsa.planning.inputs.changeovers_by import split_changeover_by
+from rdsa.planning.inputs.plans import has_columns
+from rdsa.planning.inputs.reading import text_format
+from rdsa.planning.settings.line import Line
+from rdsa.planning.settings.lists import names_a_file
 from rdsa.tables import columns, words
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, quoted, row_numbers, spelling

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from rdsa.base.errors import InputError
-from rdsa.planning.calendar import Calendar
+from rdsa.planning.times.calendar import Calendar
 from rdsa.tables import columns
 from rdsa.tables.cells import cell_of, loose, notify, quoted
 from rdsa.tables.table import Table

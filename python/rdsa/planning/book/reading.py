@@ -17,13 +17,18 @@ from rdsa.planning.book import earlier
 from rdsa.planning.book.job import BookJob
 from rdsa.planning.book.orders import ONLY_LINE, BookOrders, book_orders, run_times
 from rdsa.planning.book.schedule import closed_periods
-from rdsa.planning.calendar import Calendar
-from rdsa.planning.changeovers_by import Attribute, Changeovers, attributes_in, changeovers_by
-from rdsa.planning.clock import parse_changeover_unit
-from rdsa.planning.deadlines import deadlines_in
-from rdsa.planning.jobs import read_importances
-from rdsa.planning.line import BOOKS, SETTINGS, Line
-from rdsa.planning.reading import calendar_of, changeover_reading
+from rdsa.planning.inputs.changeovers_by import (
+    Attribute,
+    Changeovers,
+    attributes_in,
+    changeovers_by,
+)
+from rdsa.planning.inputs.deadlines import deadlines_in
+from rdsa.planning.inputs.reading import calendar_of, changeover_reading
+from rdsa.planning.job_reader import read_importances
+from rdsa.planning.settings.line import BOOKS, SETTINGS, Line
+from rdsa.planning.times.calendar import Calendar
+from rdsa.planning.times.clock import parse_changeover_unit
 from rdsa.tables import columns, words
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, quoted, spelling

@@ -13,7 +13,7 @@ from typing import Any
 from rdsa.model.book.results import BookScore, Slot
 from rdsa.planning.book import plans
 from rdsa.planning.book.orders import BookOrders
-from rdsa.planning.calendar import Calendar
+from rdsa.planning.times.calendar import Calendar
 from rdsa.tables import columns
 from rdsa.tables.account import Account
 from rdsa.tables.cells import loose

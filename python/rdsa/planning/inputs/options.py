@@ -14,8 +14,8 @@ from rdsa.base.wording import counted
 from rdsa.model.orders import Order, orders_of
 from rdsa.model.problem import Problem
 from rdsa.model.rules.spacing import Spacing
-from rdsa.planning.earlier import Before
-from rdsa.planning.line import Line
+from rdsa.planning.inputs.beginning import Before
+from rdsa.planning.settings.line import Line
 from rdsa.tables.cells import listed, notify, quoted, spelling
 from rdsa.tables.kinds.orders import Orders
 from rdsa.tables.kinds.spacing import SpacingRow

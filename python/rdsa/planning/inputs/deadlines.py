@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 
 from rdsa.base import checks
 from rdsa.base.errors import InputError, concerning
-from rdsa.planning.clock import Clock
-from rdsa.planning.line import Line
-from rdsa.planning.lists import join_list
-from rdsa.planning.options import Rows
-from rdsa.planning.plans import has_columns
+from rdsa.planning.inputs.options import Rows
+from rdsa.planning.inputs.plans import has_columns
+from rdsa.planning.settings.line import Line
+from rdsa.planning.settings.lists import join_list
+from rdsa.planning.times.clock import Clock
 from rdsa.tables import columns
 from rdsa.tables.cells import notify, quoted, split_list
 from rdsa.tables.parsing.dates import is_date

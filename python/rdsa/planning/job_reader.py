@@ -15,14 +15,10 @@ from rdsa.model.orders import Order, assign
 from rdsa.model.problem import Problem, as_problem
 from rdsa.model.rules import RULES
 from rdsa.planning.changes import Earlier
-from rdsa.planning.clock import Clock, parse_changeover_unit
-from rdsa.planning.deadlines import read_deadlines, split_earliest
-from rdsa.planning.earlier import built_before, freeze
-from rdsa.planning.job import Job
-from rdsa.planning.line import BOOKS, SETTINGS, Line
-from rdsa.planning.lists import parse_count, parse_limit
-from rdsa.planning.options import Rows, spacing_rules
-from rdsa.planning.reading import (
+from rdsa.planning.inputs.beginning import built_before, freeze
+from rdsa.planning.inputs.deadlines import read_deadlines, split_earliest
+from rdsa.planning.inputs.options import Rows, spacing_rules
+from rdsa.planning.inputs.reading import (
     calendar_of,
     changeovers_by_attribute,
     changeovers_of,
@@ -33,8 +29,12 @@ from rdsa.planning.reading import (
     table_of,
     with_spacing_read,
 )
-from rdsa.planning.stations import stations_of
-from rdsa.planning.takts import read_takts
+from rdsa.planning.inputs.stations import stations_of
+from rdsa.planning.inputs.takts import read_takts
+from rdsa.planning.job import Job
+from rdsa.planning.settings.line import BOOKS, SETTINGS, Line
+from rdsa.planning.settings.lists import parse_count, parse_limit
+from rdsa.planning.times.clock import Clock, parse_changeover_unit
 from rdsa.planning.timing import timed
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, notify, spelling

@@ -16,8 +16,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from rdsa.base.errors import InputError
-from rdsa.planning.shifts import Shift, parse_breaks, parse_shifts, parse_start, parse_zone
-from rdsa.planning.stops import Stop, read_stops
+from rdsa.planning.times.shifts import Shift, parse_breaks, parse_shifts, parse_start, parse_zone
+from rdsa.planning.times.stops import Stop, read_stops
 from rdsa.tables.account import Account
 from rdsa.tables.cells import spelling
 from rdsa.tables.parsing.dates import checked_order

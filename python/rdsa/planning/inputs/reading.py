@@ -9,20 +9,20 @@ from typing import Any
 
 from rdsa.base.errors import InputError, concerning
 from rdsa.model.workloads import Station
-from rdsa.planning.calendar import Calendar
-from rdsa.planning.changeovers_by import (
+from rdsa.planning.inputs.changeovers_by import (
     Attribute,
     Changeovers,
     attributes_in,
     changeovers_by,
     split_changeover_by,
 )
-from rdsa.planning.line import Line
-from rdsa.planning.lists import names_a_file
-from rdsa.planning.plans import has_columns, plan_in, plan_table
-from rdsa.planning.priorities import Ranking, weighted
+from rdsa.planning.inputs.plans import has_columns, plan_in, plan_table
 from rdsa.planning.released import without_options
 from rdsa.planning.schedule import Schedule
+from rdsa.planning.settings.line import Line
+from rdsa.planning.settings.lists import names_a_file
+from rdsa.planning.settings.priorities import Ranking, weighted
+from rdsa.planning.times.calendar import Calendar
 from rdsa.tables.cells import cell_of, listed, notify, split_list
 from rdsa.tables.columns import column_names, find_all, is_book_plan
 from rdsa.tables.kinds.changeovers import ChangeoverTable, read_changeover_table

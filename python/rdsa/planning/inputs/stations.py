@@ -11,9 +11,9 @@ from rdsa.base.errors import InputError
 from rdsa.base.notes import collected_notes
 from rdsa.base.wording import figure
 from rdsa.model.workloads import Station
-from rdsa.planning.line import Line
-from rdsa.planning.options import Rows
-from rdsa.planning.reading import Workloads
+from rdsa.planning.inputs.options import Rows
+from rdsa.planning.inputs.reading import Workloads
+from rdsa.planning.settings.line import Line
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, notify, quoted, spelling
 from rdsa.tables.kinds.stations import StationTable

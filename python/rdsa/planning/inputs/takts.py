@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from rdsa.base.errors import InputError, concerning
-from rdsa.planning.clock import LONGEST_TAKT, parse_takt
-from rdsa.planning.lists import Saved
-from rdsa.planning.options import Rows
-from rdsa.planning.plans import has_columns
+from rdsa.planning.inputs.options import Rows
+from rdsa.planning.inputs.plans import has_columns
+from rdsa.planning.settings.lists import Saved
+from rdsa.planning.times.clock import LONGEST_TAKT, parse_takt
 from rdsa.tables import columns
 from rdsa.tables.cells import quoted, split_list
 from rdsa.tables.kinds.orders import Orders

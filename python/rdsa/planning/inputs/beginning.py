@@ -10,13 +10,13 @@ from rdsa.base import checks
 from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
 from rdsa.model.problem import Problem
-from rdsa.planning import replanning
 from rdsa.planning.changes import Earlier
-from rdsa.planning.line import Line
-from rdsa.planning.lists import names_a_file, parse_names
-from rdsa.planning.plans import plan_in
-from rdsa.planning.reading import plan_of, setup_columns, table_of
+from rdsa.planning.inputs import matching
+from rdsa.planning.inputs.plans import plan_in
+from rdsa.planning.inputs.reading import plan_of, setup_columns, table_of
 from rdsa.planning.schedule import order_names
+from rdsa.planning.settings.line import Line
+from rdsa.planning.settings.lists import names_a_file, parse_names
 from rdsa.tables.cells import listed, notify
 from rdsa.tables.kinds.orders import Orders
 from rdsa.tables.table import Table
@@ -100,9 +100,9 @@ def freeze(line: Line, demand: Orders | Problem) -> Beginning:
     read = plan
     if line.remaining:
         plan = plan or _typed_plan(frozen)
-        demand = replanning.with_frozen(demand, plan, count, line.identity)
+        demand = matching.with_frozen(demand, plan, count, line.identity)
     try:
-        rows = replanning.pin(demand, plan, count, line.identity) if plan else []
+        rows = matching.pin(demand, plan, count, line.identity) if plan else []
     except InputError as error:
         raise InputError(
             f"{error}. Frozen units count as demand: if the demand is only what is still to "
@@ -111,8 +111,8 @@ def freeze(line: Line, demand: Orders | Problem) -> Beginning:
     if plan and line.frozen_units is None and count == len(demand.unit_rows):
         notify("every unit is frozen. To freeze just the first N, add `frozen_units=N`")
     if read is None:
-        return Beginning(demand, frozen, rows or replanning.first_rows(demand, frozen))
-    found = replanning.recognise(demand, read, len(read.unit_rows), line.identity, rows)
+        return Beginning(demand, frozen, rows or matching.first_rows(demand, frozen))
+    found = matching.recognise(demand, read, len(read.unit_rows), line.identity, rows)
     names = [name or model for name, model in zip(order_names(read), read.models, strict=True)]
     earlier = Earlier(found, [names[row] for row in read.unit_rows])
     return Beginning(demand, frozen, rows, read, earlier)

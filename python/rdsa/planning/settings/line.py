@@ -16,7 +16,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from rdsa.base.errors import InputError
 from rdsa.model.workloads import Station
-from rdsa.planning.lists import names_a_file
+from rdsa.planning.settings.lists import names_a_file
 from rdsa.tables.kinds.orders import Names
 from rdsa.tables.reader import Loaded, Source
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from rdsa.base.errors import InputError, concerning
 from rdsa.base.wording import duration
-from rdsa.planning.lists import names_a_file
-from rdsa.planning.shifts import items_of
+from rdsa.planning.settings.lists import names_a_file
+from rdsa.planning.times.shifts import items_of
 from rdsa.tables import columns
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, quoted

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from rdsa.base.errors import InputError, concerning
 from rdsa.base.notes import collected_notes
-from rdsa.planning.lists import names_a_file
-from rdsa.planning.shifts import DASH, hours_in, items_of
+from rdsa.planning.settings.lists import names_a_file
+from rdsa.planning.times.shifts import DASH, hours_in, items_of
 from rdsa.tables import words
 from rdsa.tables.account import Account
 from rdsa.tables.cells import listed, quoted

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from rdsa.base.errors import InputError
-from rdsa.planning.line import Line
+from rdsa.planning.settings.line import Line
 from rdsa.tables.cells import listed, loose, notify, quoted
 from rdsa.tables.kinds.spacing import PRIORITY_WORDS, SpacingRow
 

@@ -15,7 +15,7 @@ from rdsa.base.errors import InputError
 from rdsa.base.wording import duration, figure
 from rdsa.model.orders import TICKS, Pace, timetable
 from rdsa.model.results import Score
-from rdsa.planning.calendar import Calendar
+from rdsa.planning.times.calendar import Calendar
 from rdsa.tables.cells import quoted
 from rdsa.tables.parsing.durations import DAY, MINUTE, seconds_of, unit_named
 

@@ -1,0 +1,1 @@
+"""A line's settings, as they are typed and saved."""

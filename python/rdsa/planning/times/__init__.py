@@ -1,0 +1,1 @@
+"""When the line works, and when each unit is built."""
