@@ -20,7 +20,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { first_heat: 0.6, last_heat: 0.2, run_work: 5e5, string: 8, leeway: 32.0 }
+        Self { first_heat: 0.6, last_heat: 0.1, run_work: 5e5, string: 8, leeway: 16.0 }
     }
 }
 
