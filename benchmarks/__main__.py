@@ -8,6 +8,7 @@ from tempfile import mkdtemp
 from time import perf_counter
 
 from benchmarks import (
+    books,
     changeovers,
     day,
     machine,
@@ -56,8 +57,10 @@ PARTS: dict[str, Callable[[Setting], str]] = {
     "overload-cpsat": stations.against_cpsat,
     "overload-kernel": stations.kernel,
     "overload-size": stations.plant,
+    **books.PARTS,
 }
 NEED_REFERENCE_DATA = {
+    *books.NEED_REFERENCE_DATA,
     "tours",
     "circuit",
     "lines",
@@ -91,6 +94,7 @@ def main() -> None:
     parser.add_argument(
         "--sample", type=int, metavar="N", help="only N instances, in the parts that can say so"
     )
+    parser.add_argument("--seeds", type=int, default=3, metavar="N", help="for the order books")
     options = parser.parse_args()
     if _core.BUILD_PROFILE != "release":
         parser.error("rdsa is a debug build. Build it again with `maturin develop --release`")
@@ -109,7 +113,7 @@ def main() -> None:
             print(f"Left as it is: {reference.VARIABLE} is not set.")
             continue
         started = perf_counter()
-        page[name] = PARTS[name](Setting(options.quick, images, options.sample))
+        page[name] = PARTS[name](Setting(options.quick, images, options.sample, options.seeds))
         page[name] += f"\n\n*Measured with rdsa {_core.VERSION}.*"
         print(page[name], f"{name} took {perf_counter() - started:.0f} s", sep="\n\n", flush=True)
         with atomic_write(images / PAGE.name if options.quick else PAGE) as temporary:

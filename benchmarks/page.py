@@ -16,6 +16,7 @@ class Setting:
     quick: bool
     images: Path
     sample: int | None = None
+    seeds: int = 3
 
 
 def times(ratio: float) -> str:

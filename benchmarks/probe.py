@@ -8,7 +8,7 @@ from pathlib import Path
 from time import perf_counter
 
 import rdsa
-from benchmarks import cases
+from benchmarks import book_cases, cases
 
 CAP = 2 * 10**9
 
@@ -22,7 +22,7 @@ def peak() -> float:
 def main(kind: str, units: str, count: str, time_limit: str) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))
     before = peak()
-    problem = getattr(cases, kind)(int(units), int(count))
+    problem = getattr(book_cases if kind == "large_book" else cases, kind)(int(units), int(count))
     started = perf_counter()
     plan = rdsa.solve(problem, time_limit=float(time_limit))
     print(json.dumps([perf_counter() - started, plan.gap, peak(), peak() - before]))
