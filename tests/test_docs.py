@@ -62,9 +62,25 @@ def test_examples_run_as_shown(page):
             run_session(block)
 
 
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+def sections(page):
+    """The text under each heading, by the heading's anchor."""
+    _, *parts = re.split(r"^#+ (.*)", page.read_text("utf-8"), flags=re.MULTILINE)
+    return {
+        re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-"): text
+        for heading, text in zip(parts[::2], parts[1::2], strict=True)
+    }
+
+
+def test_the_headline_figures_are_in_the_tables_that_they_link_to():
+    benchmarks = sections(ROOT / "docs" / "benchmarks.md")
+    rows = re.findall(r"^\| \[.*", sections(ROOT / "README.md")["how-well-it-does"], re.MULTILINE)
+    assert rows
+    for row in rows:
+        table = benchmarks[re.search(r"benchmarks\.md#([^)]*)", row)[1]]
+        cells = {cell.strip().removesuffix(" proven") for cell in table.split("|")}
+        figures = set(re.findall(r"\*\*(.*?)\*\*", row))
+        assert figures, row
+        assert figures <= cells, row
 
 
 def test_links_lead_somewhere():
@@ -74,6 +90,6 @@ def test_links_lead_somewhere():
             r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
         ):
             linked = page.parent / target if target else page
-            if not linked.exists() or (anchor and anchor not in anchors(linked)):
+            if not linked.exists() or (anchor and anchor not in sections(linked)):
                 broken.append(f"{page.name}: {target}#{anchor}")
     assert broken == []
