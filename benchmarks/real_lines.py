@@ -56,7 +56,7 @@ def measure(setting: Setting) -> str:
         problem = given.problem
         chased, plan = problem.evaluate(chase(problem)), rdsa.solve(problem)
         label = f"{problem.units:,} cars, {len(problem.models)} models"
-        for name, score in (("the file's order", given), ("goal chasing", chased), ("rdsa", plan)):
+        for name, score in (("as given", given), ("goal chasing", chased), ("rdsa", plan)):
             rows.append(row(label, name, score))
     again = rdsa.solve(changed_at_midday(plan))
     rows.append(row("the last, changed at midday", "rdsa", again))

@@ -50,7 +50,7 @@ def roadef(setting: Setting) -> str:
     header = (
         "day",
         "cars",
-        "the plant's order",
+        "the plant's sequence",
         "plain annealer",
         "default effort",
         f"{limit:g} s",

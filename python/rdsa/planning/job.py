@@ -75,7 +75,7 @@ class Job:
     ) -> Schedule:
         """Find the best plan, and put the orders in its positions.
 
-        It is no worse than the order as given, or the earlier plan, if that keeps the rules.
+        It is no worse than the list as given, or the earlier plan, if that keeps the rules.
 
         Args:
             time_limit: As for ``rdsa.solve``, like all the others.
@@ -241,7 +241,7 @@ class Job:
         return self.problem.evaluate([self.orders.models[row] for row in rows])
 
     def _starts(self) -> list[Score]:
-        """Score the order as given and the earlier plan, each after the frozen units."""
+        """Score the list as given and the earlier plan, each after the frozen units."""
         if self.orders is None:
             return []
         sequences = [self.orders.unit_rows] if self.orders.is_list else []

@@ -1,4 +1,4 @@
-"""A plan's figures, each beside the order as given: first a planner's, then the solver's."""
+"""A plan's figures, each beside the list as given: first a planner's, then the solver's."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Measure(NamedTuple):
         key: A name for programs.
         name: A name for people.
         value: The figure of the plan.
-        given: The same figure of the order as given, if there is one.
+        given: The same figure of the list as given, if there is one.
         meaning: What it counts.
         worded: Turns the figure into text.
     """
@@ -42,7 +42,7 @@ class Measure(NamedTuple):
 
     @property
     def given_text(self) -> str | None:
-        """The figure of the order as given, as it is shown."""
+        """The figure of the list as given, as it is shown."""
         return None if self.given is None else self.worded(self.given)
 
     @property

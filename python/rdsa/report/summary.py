@@ -104,12 +104,12 @@ def as_flags(message: str) -> str:
 
 
 def advice(schedule: Schedule) -> str | None:
-    """Say so if a new plan has more setups than the order as given."""
+    """Say so if a new plan has more setups than the list as given."""
     score, given = schedule.score, schedule.given
     if given is None or not isinstance(score, Plan | Run) or score.setups <= given.setups:
         return None
     more = counted(score.setups - given.setups, "more setup")
-    return f"The plan has {more} than the order as given."
+    return f"The plan has {more} than the list as given."
 
 
 def frontier_verdict(frontier: Curve[Any], best: str = "the most level for their setups") -> str:

@@ -91,7 +91,7 @@ def rebalancing(schedule: Schedule) -> list[str]:
 
 
 def charts(schedule: Schedule) -> list[Chart]:
-    """Draw a plan and then its order as given, on one scale. Without overload there is none."""
+    """Draw a plan and then its list as given, on one scale. Without overload there is none."""
     shown = [schedule, *filter(None, [schedule.given_schedule])]
     overload = Counter[str]()
     for each in shown:

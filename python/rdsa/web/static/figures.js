@@ -4,7 +4,7 @@ import { h, number } from "./dom.js";
 import { swatch } from "./fields.js";
 import { linesOf, scaleOf } from "./gantt.js";
 
-/** The figures that a planner knows, each beside the order as given. */
+/** The figures that a planner knows, each beside the list as given. */
 export function figures(plan) {
   return h("dl.figures", { id: "figures", "aria-live": "polite" }, plan.measures.map((measure) =>
     h("div", { id: `figure-${measure.key}`, class: measure.alarming ? "bad" : "", title: measure.meaning },
