@@ -185,7 +185,7 @@ class Choices:
             yield from (weighing(job, factor / 2) for factor in _FACTORS if job.due)
             return
         weight = middle_of_curve(job.problem)
-        cap = {"max_setups": AS_GIVEN} if job.as_given else {}
+        cap: dict[str, Any] = {"max_setups": AS_GIVEN} if job.as_given else {}
         yield weighing(job, weight) | cap
         is_dear = "setups" in self._shortfalls(self.found[0].schedule)
         for factor in _FACTORS:

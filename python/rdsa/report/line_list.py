@@ -34,7 +34,7 @@ def render_list(schedule: Schedule | BookSchedule) -> str:
     if isinstance(schedule, BookSchedule):
         header, sheets = book_summary.sheets(schedule)
         header = header[:-1] if schedule.due else header
-        lists = [
+        lists: list[tuple[str, str, list[Row]]] = [
             (
                 str(line),
                 book_summary.line_summary(entries, schedule),

@@ -30,8 +30,10 @@ from rdsa.tables.table import Table
 TABLE_FIELDS = ["orders", "sheet", "encoding", "decimal", "no_header", "model", "quantity", "where"]
 TABLE_FIELDS += ["totals", "blank_labels", "rate", "run_time"]
 # Where a setting is wrong, it is dropped to find the next error, and these go with it.
-_CLOCK = ("takt", "start", "shifts", "breaks", "stops", "due", "late_weight", "not_before")
-_CLOCK += ("finish_by", "deadline", "time_zone", "stations")
+_CLOCK = (
+    *("takt", "start", "shifts", "breaks", "stops", "time_zone"),
+    *("due", "late_weight", "not_before", "finish_by", "deadline", "stations"),
+)
 _DEPENDENTS = {
     "setup_by": ("changeovers", "max_run", "min_run", "previous"),
     "changeovers": ("changeover_unit",),

@@ -107,7 +107,7 @@ def _whole(reading: Reading) -> Table | None:
 
 def _account(reading: Reading) -> Account | None:
     if not isinstance(orders := reading.orders, BookOrders):
-        return orders and orders.account
+        return orders.account if orders else None
     uses = {"model": orders.model_columns}
     return reading.job.accounts[0] if reading.job else Account.of("orders", orders.table, uses)
 

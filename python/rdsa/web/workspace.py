@@ -172,7 +172,7 @@ class Workspace:
         if draft.job.line.frozen is not None and until < draft.frozen:
             job, fixed = self.inputs.continued(draft.job.line.frozen, new.frozen_at, draft.pins)
             job = rebalanced(job, balance_of(draft.job.line))
-            new = draft_of(job, job.arrange(draft.places), fixed)  # type: ignore[arg-type]
+            new = draft_of(job, job.arrange(draft.places), fixed)
         self._advance(version.edited(new, change, version.choice))
 
     def undo(self) -> None:
