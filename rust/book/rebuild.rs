@@ -194,10 +194,10 @@ impl<'a> Rebuild<'a> {
         };
         let least: Vec<f64> = self.blocks.iter().map(least).collect();
         budget -= least.iter().sum::<f64>();
-        for index in 0..self.blocks.len() {
+        for (index, least) in least.into_iter().enumerate() {
             let (block, must_move) =
                 (self.blocks[index].clone(), index == 0 && random.fraction() < MUST_MOVE);
-            budget += least[index];
+            budget += least;
             let Some(place) = self.best_place(routes, &block, must_move, budget, per_time, random)
             else {
                 return false;
