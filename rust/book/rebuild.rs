@@ -263,10 +263,8 @@ impl<'a> Rebuild<'a> {
                 to = from + 2 * REACH;
             }
             let barred = if must_move && line == block.line {
-                {
-                    let gap = route.position_at(block.time + 1);
-                    view.run_around((gap, gap), first)
-                }
+                let gap = route.position_at(block.time + 1);
+                view.run_around((gap, gap), first)
             } else {
                 0..0
             };
