@@ -180,7 +180,8 @@ def test_a_missing_proof_or_another_optimum_is_reported(monkeypatch, cli):
 
     def solve(problem, **_):
         energy = rdsa.problems.optimum(problem.name).energy - 0.3 * (problem.name == "I-2")
-        return dataclasses.replace(plan, energy=energy, optimal=problem.name != "III-3")
+        is_proven = problem.name != "III-3"
+        return dataclasses.replace(plan, energy=energy, lower_bound=energy, optimal=is_proven)
 
     monkeypatch.setattr(comparison, "solve", solve)
     _, out, err = cli("reproduce --prove --seeds 2", status=1)
