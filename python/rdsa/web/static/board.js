@@ -1,11 +1,11 @@
 // The sequence as tiles that can be picked and moved. Only the rows in view are drawn.
 
 import { h, icon, number, patch } from "./dom.js";
+import { isDragging } from "./drag.js";
 
 export const PER_ROW = 10;
 const ROW_HEIGHT = 62;
 const SPARE_ROWS = 2;
-const DRAG_PIXELS = 6;
 const SCROLL_EDGE = 36;
 
 let shown = null;
@@ -135,12 +135,7 @@ function onpointerdown(event) {
 function onpointermove(event) {
   if (!drag?.canMove) return;
   if (!event.buttons) return endDrag();
-  if (!drag.moving && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) > DRAG_PIXELS) {
-    drag.moving = true;
-    element().setPointerCapture(event.pointerId);
-    requestAnimationFrame(scrollAtEdge);
-  }
-  if (drag.moving) aim(event);
+  if (isDragging(drag, event, element(), scrollAtEdge)) aim(event);
 }
 
 function aim({ clientX, clientY }) {

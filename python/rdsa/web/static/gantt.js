@@ -1,13 +1,13 @@
 // An order book as a Gantt board: a row for each line. Only the bars in view are drawn.
 
 import { h, icon, patch } from "./dom.js";
+import { isDragging } from "./drag.js";
 
 const HOUR = 3600;
 const LABEL_WIDTH = 76;
 // A long time in which no line works is drawn this narrow.
 const FOLDED_WIDTH = 12;
 const LEAST_USUAL_WIDTH = 20;
-const DRAG_PIXELS = 6;
 const SCROLL_EDGE = 40;
 
 let shown = null;
@@ -160,12 +160,7 @@ function onpointerdown(event) {
 function onpointermove(event) {
   if (!drag) return;
   if (!event.buttons) return endDrag();
-  if (!drag.moving && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) > DRAG_PIXELS) {
-    drag.moving = true;
-    element().setPointerCapture(event.pointerId);
-    requestAnimationFrame(scrollAtEdge);
-  }
-  if (drag.moving) aim(event);
+  if (isDragging(drag, event, element(), scrollAtEdge)) aim(event);
 }
 
 function aim({ clientX, clientY }) {
