@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any, TypeAlias
 
@@ -41,7 +41,7 @@ def solve_book(
             if on_plan is not None:
                 on_plan(BookScore(**scored(book, best)))
         if progress is not None:
-            bound = _energy_bound(book, book.priorities, bounds)
+            bound = _energy_bound(book, bounds)
             gap = None if energy is None else relative_gap(energy, bound)
             progress(Progress(energy, bound, gap, perf_counter() - started))
 
@@ -58,13 +58,11 @@ def solve_book(
     )
     if plan is None or not keeps_rules:
         raise no_plan(book, reason, plan)
-    fields = planned(book, book.priorities, plan, bounds)
+    fields = _planned(book, plan, bounds)
     return BookPlan(**fields, stop_reason=reason, seconds=perf_counter() - started)
 
 
-def planned(
-    book: OrderBook, priorities: Sequence[str] | None, plan: list[list[int]], bounds: Bounds
-) -> dict[str, Any]:
+def _planned(book: OrderBook, plan: list[list[int]], bounds: Bounds) -> dict[str, Any]:
     """Return the fields of a BookPlan, but for those on how the search ended."""
     fields = scored(book, plan)
     values = dict(
@@ -72,20 +70,20 @@ def planned(
     )
     aims = [
         Aim(name, values[name], *bound)
-        for name, bound in zip(priorities or (), bounds[1], strict=False)
+        for name, bound in zip(book.priorities or (), bounds[1], strict=False)
     ]
     return fields | {
-        "lower_bound": _energy_bound(book, priorities, bounds),
+        "lower_bound": _energy_bound(book, bounds),
         "optimal": all(is_met for _, is_met in bounds[1]),
         "aims": tuple(aims),
     }
 
 
-def _energy_bound(book: OrderBook, priorities: Sequence[str] | None, bounds: Bounds) -> float:
+def _energy_bound(book: OrderBook, bounds: Bounds) -> float:
     least, aims = bounds
     if not aims:
         return 0.0
-    if not priorities:
+    if not book.priorities:
         return aims[0][0]
-    ranked = {name: bound for name, (bound, _) in zip(priorities, aims, strict=True)}
+    ranked = {name: bound for name, (bound, _) in zip(book.priorities, aims, strict=True)}
     return weighted(book._encoding.weights, [*map(ranked.get, AIMS, least)])
