@@ -35,18 +35,22 @@ def _limit(limit, group):
     return limit.get(group) if hasattr(limit, "get") else limit
 
 
+def _whole_if_it_is(number):
+    return int(number) if number == int(number) else _fraction(number)
+
+
 def usage(demand, sequence, parts=None):
-    """Equation 1, over parts if they are given."""
+    """Equation 1, over parts if they are given. Each term is taken D² times, to keep it whole."""
     parts = parts or {model: {model: 1} for model in demand}
+    parts = {m: {part: _whole_if_it_is(n) for part, n in row.items()} for m, row in parts.items()}
     names = {part for row in parts.values() for part in row}
-    total, built = Fraction(0), dict.fromkeys(demand, 0)
+    total, built, units = 0, dict.fromkeys(demand, 0), len(sequence)
     for k, model in enumerate(sequence, 1):
         built[model] += 1
-        ahead = {m: built[m] - Fraction(k * d, len(sequence)) for m, d in demand.items() if d}
+        ahead = {m: built[m] * units - k * d for m, d in demand.items() if d}
         for part in names:
-            uses = [_fraction(parts[m][part]) * x for m, x in ahead.items() if part in parts[m]]
-            total += sum(uses) ** 2
-    return total
+            total += sum(parts[m][part] * x for m, x in ahead.items() if part in parts[m]) ** 2
+    return Fraction(total, units**2)
 
 
 def setups(problem, sequence):

@@ -139,3 +139,14 @@ def test_a_plan_is_never_worse_than_its_start():
 def test_wrong_orders_are_explained(keywords, message):
     with pytest.raises(rdsa.InputError, match=message):
         rdsa.Problem({"A": 2}, **keywords)
+
+
+def test_another_balance_gives_the_problem_that_would_be_made_afresh():
+    random = Random(7)
+    changes = [{"setup_weight": 3, "usage_weight": 0.5}, {"max_setups": 3}, {"late_weight": 2}]
+    for _ in range(150):
+        problem, change = naive_days.random_day(random), random.choice(changes)
+        changed, fresh = problem.replace(**change), rdsa.Problem(**problem._keywords | change)
+        models = [order.model for order in problem.orders for _ in range(order.units)]
+        assert changed._encoding.kinds.kinds == fresh._encoding.kinds.kinds
+        assert changed.evaluate(models) == fresh.evaluate(models)

@@ -29,8 +29,8 @@ class Encoding:
         core: The problem to search.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.kinds = Kinds(problem)
+    def __init__(self, problem: Problem, kinds: Kinds | None) -> None:
+        self.kinds = kinds or Kinds(problem)
         self.models = [kind.model for kind in self.kinds.kinds]
         self.group_units: dict[Name, int] = Counter()
         for kind in self.kinds.kinds:

@@ -68,6 +68,7 @@ class Kinds:
         orders: The problem's orders, or some that stand for its keywords.
         kinds: In the order in which the demand or the orders first mention them.
         frozen: The kinds of the frozen units.
+        having: For each spacing rule's name, whether each order has its option.
         spacing: The spacing rules that can bind.
         stations: The stations that can be overloaded.
         importance_step: Every order's importance is a multiple of it.
@@ -75,6 +76,7 @@ class Kinds:
 
     def __init__(self, problem: Problem) -> None:
         self.orders = orders = orders_of(problem)
+        self.having = {rule.name: rule.having(orders) for rule in problem.spacing}
         self.spacing = [rule for rule in problem.spacing if rule.can_bind(orders)]
         self.stations = binding(problem, orders)
         weights = {order.importance for order in orders if order.is_due}
@@ -108,6 +110,8 @@ class Kinds:
 
     def numbered(self, rows: Sequence[int]) -> list[int]:
         """Turn each position's order into a kind."""
+        if (kind_of := self._kind_of) is not None:
+            return [kind_of[row] for row in rows]
         waiting = defaultdict(list)
         for number, kind in reversed(list(enumerate(self.kinds))):
             for row in kind.rows:
@@ -117,8 +121,14 @@ class Kinds:
             waiting[row].remove(number)
         return begun + [waiting[row].pop() for row in rows[len(begun) :]]
 
+    @cached_property
+    def _kind_of(self) -> dict[int, int] | None:
+        """Each order's kind, unless the units of some order are of several."""
+        pairs = {(row, number) for number, kind in enumerate(self.kinds) for row in kind.rows}
+        return kind_of if len(kind_of := dict(pairs)) == len(pairs) else None
+
     def _sorted(self, problem: Problem, frozen_rows: list[int]) -> tuple[list[Kind], list[int]]:
-        having = [(rule.name, rule.having(self.orders)) for rule in self.spacing]
+        having = [(rule.name, self.having[rule.name]) for rule in self.spacing]
         extras = {name for each in self.stations for name, time in each.extras.items() if time}
         extras |= {str(row)[1:] for row in problem.parts or () if str(row).startswith("+")}
         frozen = defaultdict(list)

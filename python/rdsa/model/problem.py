@@ -36,6 +36,8 @@ _ALWAYS_FINGERPRINTED = (
     *("demand", "setup_weight", "usage_weight", "setup_groups", "changeovers", "parts"),
     *("max_run", "min_run", "previous", "frozen", "max_setups", "name"),
 )
+# Sorting the units into kinds is most of the work of making a problem, and these have no say in it.
+_LEAVE_KINDS_ALONE = {"setup_weight", "usage_weight", "max_setups", "priorities", "name"}
 
 
 class Problem:
@@ -165,7 +167,7 @@ class Problem:
                 "the setup weight and the usage weight are both zero; raise one",
                 keyword="setup_weight",
             )
-        vars(self).update(_encoding=Encoding(self))
+        vars(self).update(_encoding=Encoding(self, vars(self).pop("_kinds", None)))
 
     def _set(self, **checked: object) -> None:
         vars(self).setdefault("_keywords", {}).update(checked)
@@ -194,7 +196,11 @@ class Problem:
         Raises:
             InputError: A value is wrong.
         """
-        return Problem(**{**self._keywords, **keywords})
+        other = Problem.__new__(Problem)
+        if keywords.keys() <= _LEAVE_KINDS_ALONE:
+            vars(other).update(_kinds=self._encoding.kinds)
+        Problem.__init__(other, **{**self._keywords, **keywords})
+        return other
 
     @property
     def fingerprint(self) -> str:

@@ -218,7 +218,7 @@ class Job:
 
     @cached_property
     def as_given(self) -> Schedule | None:
-        """An order list in the order that it came in. A table of totals has no such order."""
+        """An order list in the sequence of its rows. A table of totals has no such sequence."""
         if self.orders is None or not self.orders.is_list:
             return None
         score = self._arranged(self.orders.unit_rows)

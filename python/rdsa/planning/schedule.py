@@ -41,7 +41,7 @@ class Schedule:
         orders: The rows of the demand, if it came from a table.
         order_rows: Each position's row among them.
         clock: Gives each position its time, with this sequence's changeovers.
-        given_schedule: An order list in the order that it came in.
+        given_schedule: An order list in the sequence of its rows.
         source: What reports call the demand.
         changeover_unit: The seconds that each unit of a changeover's cost takes, or 0.
         due: By when each position's order is due, if the orders say so.
@@ -167,8 +167,7 @@ class Schedule:
         """Each position's order number, or the empty text if the orders have none."""
         if (orders := self.orders) is None or not orders.is_list:
             return [""] * len(self.score.sequence)
-        names = order_names(orders)
-        return [names[row] for row in self.order_rows]
+        return [orders.names[row] for row in self.order_rows]
 
     @cached_property
     def short_names(self) -> dict[Hashable, str]:
@@ -176,7 +175,7 @@ class Schedule:
         names = {model: str(model) for model in self.score.problem.models}
         if orders := self.orders:
             rest = [c for c in orders.model_columns if c not in orders.group_columns]
-            for model, row in zip(orders.models, orders.table.rows, strict=True):
+            for model, row in dict(zip(orders.models, orders.table.rows, strict=True)).items():
                 names[model] = "|".join(row[column] for column in rest) or model
         return names
 
@@ -198,19 +197,6 @@ class Schedule:
             str(cell) == source.rows[row][column]
             for cell, row in zip(written, self.order_rows, strict=True)
         )
-
-
-def order_names(orders: Orders) -> list[str]:
-    """Give each row its order's number, or the empty text if the orders have none."""
-    described = {*orders.model_columns, *orders.group_columns, *orders.part_columns}
-    own = {columns.POSITION, columns.TIME, columns.UNIT} if columns.is_plan(orders.table) else ()
-    free = [
-        (c, c)
-        for c, name in enumerate(orders.table.columns)
-        if c not in described and name not in own
-    ]
-    naming = [column for column, _ in columns.guess_identity(orders.table, free)]
-    return [" ".join(row[column] for column in naming) for row in orders.table.rows]
 
 
 def _own_columns(orders: Orders) -> list[int]:

@@ -100,11 +100,13 @@ def _options(schedule: Schedule) -> list[str]:
     if orders is None:
         return []
     parts = problem.parts if orders.part_columns and problem.parts else {}
-    by_row = [
-        [*(problem.orders[row].options if problem.orders else ()), *parts.get(model, ())]
-        for row, model in enumerate(orders.models)
-    ]
-    texts = [", ".join(map(str, dict.fromkeys(names))) for names in by_row]
+    spaced = [order.options for order in problem.orders] or [()] * len(orders.models)
+    described = list(zip(spaced, orders.models, strict=True))
+    worded = {
+        (own, model): ", ".join(map(str, dict.fromkeys([*own, *parts.get(model, ())])))
+        for own, model in set(described)
+    }
+    texts = [worded[each] for each in described]
     return [texts[row] for row in schedule.order_rows] if any(texts) else []
 
 

@@ -203,7 +203,7 @@ def excess_places(problem: Problem, rows: Sequence[int]) -> Iterator[Excess]:
     for rule in problem.spacing:
         if rule.weight is None or _has_no_window(rule, problem):
             continue
-        having, reach = rule.having(problem._encoding.kinds.orders), _within_reach(rule)
+        having, reach = problem._encoding.kinds.having[rule.name], _within_reach(rule)
         recent = deque(place for place, has in enumerate(reach, 1 - len(reach)) if has)
         for position, row in enumerate(rows, 1):
             if having[row]:
@@ -240,7 +240,7 @@ def _capacity(rule: Spacing, problem: Problem, frozen: bool = True) -> int:
     if _has_no_window(rule, problem):
         return problem.units
     kinds = problem._encoding.kinds
-    having = rule.having(kinds.orders)
+    having = kinds.having[rule.name]
     fixed = [having[row] for row in kinds.rows(kinds.frozen)] if frozen else []
     line = [False] * rule.in_any + _within_reach(rule) + fixed
     units, in_window = sum(fixed), sum(line[-rule.in_any :])

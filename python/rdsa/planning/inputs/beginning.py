@@ -14,7 +14,6 @@ from rdsa.planning.changes import Earlier
 from rdsa.planning.inputs import matching
 from rdsa.planning.inputs.plans import plan_in
 from rdsa.planning.inputs.reading import plan_of, setup_columns, table_of
-from rdsa.planning.schedule import order_names
 from rdsa.planning.settings.line import Line
 from rdsa.planning.settings.lists import names_a_file, parse_names
 from rdsa.tables.cells import listed, notify
@@ -113,7 +112,7 @@ def freeze(line: Line, demand: Orders | Problem) -> Beginning:
     if read is None:
         return Beginning(demand, frozen, rows or matching.first_rows(demand, frozen))
     found = matching.recognise(demand, read, len(read.unit_rows), line.identity, rows)
-    names = [name or model for name, model in zip(order_names(read), read.models, strict=True)]
+    names = [name or model for name, model in zip(read.names, read.models, strict=True)]
     earlier = Earlier(found, [names[row] for row in read.unit_rows])
     return Beginning(demand, frozen, rows, read, earlier)
 

@@ -103,6 +103,15 @@ class Orders:
         return joined_names(self.table, self.model_columns)
 
     @cached_property
+    def names(self) -> list[str]:
+        """Each row's order number, or the empty text if the orders have none."""
+        table, described = self.table, self.model_columns + self.group_columns + self.part_columns
+        own = {columns.POSITION, columns.TIME, columns.UNIT} if columns.is_plan(table) else ()
+        free = [(c, c) for c, n in enumerate(table.columns) if c not in described and n not in own]
+        naming = [column for column, _ in columns.guess_identity(table, free)]
+        return [" ".join(row[column] for column in naming) for row in table.rows]
+
+    @cached_property
     def quantities(self) -> list[int]:
         """Each row's number of units."""
         if self.quantity_column is None:
