@@ -33,6 +33,14 @@ def test_the_terminal_leads_with_a_planners_figures(shown):
     assert "[red]3" in words
 
 
+def test_slack_is_the_difference_of_the_times_that_are_shown(cli, save):
+    save("order,run (s),due\nA,3640,08:00\nB,7200,08:30\n")
+    command = "schedule table.csv --run-time 'run (s)' --due due --start 06:00 --frozen A,B"
+    words = " ".join(cli(command).out.split())
+    assert "06:00 07:00 A 08:00 1 h " in words
+    assert "07:00 09:00 B 08:30 LATE 30 min" in words
+
+
 def test_the_workbook_has_a_sheet_for_each_line_and_keeps_text_as_text(shown):
     book = openpyxl.load_workbook("plan.xlsx")
     assert book.sheetnames == ["Summary", "Orders", "Line a b", "Line Orders"]

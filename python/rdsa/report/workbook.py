@@ -28,7 +28,7 @@ _MARGIN_INCHES = 0.4
 _PORTRAIT, _LANDSCAPE = 96, 130
 # A sheet is shrunk no further than to this percentage. What is left over goes on further pages.
 _LEAST_SCALE = 80
-_WIDEST_COLUMN, _NARROW_COLUMN = 60, 5
+_WIDEST_COLUMN, _NARROW_COLUMN, _MANY_COLUMNS = 60, 5, 5
 
 
 class Workbook:
@@ -62,9 +62,10 @@ class Workbook:
         needed = [max(map(_width, cells[:2000])) + 2 for cells in columns]
         # A heading shares its cell with the filter's button.
         widths = [max(n, cell_len(title) + 4) for n, title in zip(needed, header, strict=True)]
-        # Where room is short, the headings of narrow columns stand upright.
+        # Where room is short, the headings of many narrow columns stand upright.
         is_wide = not _fits(widths, _LANDSCAPE)
         upright = {c for c, n in enumerate(needed) if c and is_wide and n <= _NARROW_COLUMN}
+        upright = upright if len(upright) >= _MANY_COLUMNS else set()
         widths = [needed[c] + 1 if c in upright else width for c, width in enumerate(widths)]
         sheet = self.sheet(name, [min(width, _WIDEST_COLUMN) for width in widths])
         for column, title in enumerate(header):

@@ -23,7 +23,7 @@ def order(draft: BookDraft, number: int) -> Json:
     slot = schedule.score.slots[name]
     cells = [("starts", schedule.shown(slot.start)), ("ends", schedule.shown(slot.end))]
     if (slack := schedule.slack.get(name)) is not None:
-        cells += [("late by" if slack < 0 else "time to spare", summary.span(abs(slack)))]
+        cells += [("late by" if slack < 0 else "time to spare", summary.slack_span(slack))]
     cells += zip(table.columns, table.rows[number - 1], strict=True)
     shown = [(column, cell) for column, cell in cells if cell and cell != name]
     return {"cells": shown, "end": draft.typed(slot.end)}

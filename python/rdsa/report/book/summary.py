@@ -13,7 +13,7 @@ from rdsa.planning.book.job import hours
 from rdsa.planning.book.schedule import BookSchedule
 from rdsa.report import palette
 from rdsa.report.measures import Measure
-from rdsa.tables.parsing.durations import DAY
+from rdsa.tables.parsing.durations import DAY, HOUR, MINUTE
 
 _AIMS = {"lateness": "least lateness", "setups": "least changeover time", "finish": "early finish"}
 
@@ -55,9 +55,15 @@ def timing(schedule: BookSchedule) -> str:
 
 
 def span(seconds: float) -> str:
-    """Time that passes, in words: to the minute, and past a day to the hour."""
-    step = 1 if seconds < 60 else 60 if seconds < DAY else 3600
-    return duration(round(seconds / step) * step)
+    """Time that passes, in words: the whole minutes of it, or past a day the nearest hour."""
+    if seconds >= DAY:
+        return duration(round(seconds / HOUR) * HOUR)
+    return duration(round(seconds) if seconds < MINUTE else seconds // MINUTE * MINUTE)
+
+
+def slack_span(slack: int) -> str:
+    """The time between an order's end, as it is shown to the minute, and its due time."""
+    return span(-slack if slack < 0 else math.ceil(slack / MINUTE) * MINUTE)
 
 
 def changeover_time(seconds: float) -> str:
@@ -178,7 +184,7 @@ def sheets(schedule: BookSchedule) -> tuple[list[str], dict[Any, list[Entry]]]:
         cells = [str(slot.position), change, start, _beside(schedule, slot.end, slot), str(name)]
         cells += [table.rows[row][column] for column in own]
         if slack is not None:
-            cells += [schedule.shown(schedule.due[name]), "LATE " * (slack < 0) + span(abs(slack))]
+            cells += [schedule.shown(schedule.due[name]), "LATE " * (slack < 0) + slack_span(slack)]
         elif schedule.due:
             cells += ["", ""]
         entries[slot.line].append(Entry(slot, cells, paints[kinds[row]], (slack or 0) < 0))
