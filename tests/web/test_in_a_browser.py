@@ -128,3 +128,24 @@ def test_a_long_plan_can_be_stopped_and_only_the_units_in_view_are_drawn(page, s
     page.press("Shift+End")
     expect(page.tab.locator("#unit-12000")).to_be_in_viewport(timeout=60_000)
     assert page.tab.locator(".tile").count() < 300
+
+
+def test_stations_are_loaded_and_the_saved_settings_score_the_plan_alike(page, cli):
+    page.drop("examples/day.csv")
+    page.click("#next", "#spread summary")
+    page.load("#file-stations", "examples/stations.csv")
+    page.shows("#step-rules .error", "akt")
+    page.enter("#takt", "90 s")
+    page.picture("stations-rules")
+    page.click("#next")
+    page.planned(":has(#figure-overload .better)")
+    page.picture("stations-choose")
+    page.click("#next")
+    page.shows("#step-adjust", "needs a helper: Rear doors")
+    page.picture("stations-adjust")
+    page.click("#next")
+    plan, line = map(page.download, ("#download-plan-xlsx", "#save-line"))
+    overload = cli("evaluate", plan, "examples/day.csv", "--line", line, "--json").json["overload"]
+    assert page.figure("overload") == f"{sum(overload.values()):,} s"
+    # Each of the 12 vans takes 124 s at a station of 120 s.
+    assert overload["Rear doors"] >= 12 * 4
