@@ -7,7 +7,7 @@ use std::mem::take;
 use super::calendar::{NEVER, Time};
 use super::descent::Descent;
 use super::incumbent::Goal;
-use super::model::{Book, FORBIDDEN, Figures, LATENESS, MAKESPAN, Plan, SETUPS, time_of};
+use super::model::{Book, Figures, LATENESS, MAKESPAN, Plan, SETUPS, time_of};
 use super::moves::Moves;
 use super::parameters::annealing::{
     BATCH, DURATION_PART, EPOCH, FEASIBLE_SHARE, FOCUS, LEAST_LARGE_SHARE, LINE_TIME, MOST_ADDED,
@@ -16,6 +16,7 @@ use super::parameters::annealing::{
 use super::parameters::{Settings, rebuild, softening, work};
 use super::rebuild::{Rebuild, Relations};
 use super::routes::{Prices, Route, Routes, SHEER};
+use super::sets::members;
 use crate::effort::Allowance;
 use crate::halt::Halt;
 use crate::random::Random;
@@ -185,7 +186,8 @@ impl<'a> Annealer<'a> {
         let prices = &mut self.routes.prices;
         (prices.setups, prices.lateness) = (price(SETUPS), price(LATENESS));
         if self.softens {
-            let ((first, last), part) = (softening::STEEPNESS, progress / softening::PART);
+            let (first, last) = (softening::FIRST_STEEPNESS, softening::LAST_STEEPNESS);
+            let part = progress / softening::PART;
             prices.steepness = if part < 1.0 { first * (last / first).powf(part) } else { SHEER };
             prices.running =
                 softening::BUSY_TIME * prices.lateness * self.weight * (1.0 - part).max(0.0);
@@ -349,33 +351,4 @@ impl<'a> Annealer<'a> {
             }
         }
     }
-}
-
-/// The positions of the bits that are set.
-fn members(set: u128) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(set), |&rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
-}
-
-/// A first plan, which may break rules. By urgency, each order goes to the end of the line where it
-/// would end first.
-pub fn first_plan(book: &Book) -> Plan {
-    let mut plan: Plan = book.lines.iter().map(|line| line.frozen.clone()).collect();
-    let (mut states, mut orders) = (book.starts.clone(), book.free.clone());
-    orders.sort_by_key(|&order| {
-        let order = &book.orders[order];
-        (order.due.min(order.deadline).max(order.release), order.release, order.group)
-    });
-    for order in orders {
-        let step = |line: usize| (book.step(&book.lines[line], states[line], order), line);
-        let best = book.lines_for(order).map(step).min_by_key(|&((at, entry), _)| match entry {
-            FORBIDDEN => NEVER + at.clock,
-            _ => at.clock + 4 * Time::from(entry),
-        });
-        if let Some(((at, _), line)) = best {
-            states[line] = at;
-            plan[line].push(order);
-        }
-    }
-    plan
 }

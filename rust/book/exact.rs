@@ -7,6 +7,7 @@ use super::calendar::{NEVER, Time};
 use super::incumbent::{Aim, Goal};
 use super::model::{Book, FORBIDDEN, Figures, LATENESS, MAKESPAN, Plan, SETUPS, State, time_of};
 use super::parameters::exact::{MAX_LABELS, MAX_LAYER, ORDERS, ORDERS_ON_ONE_LINE};
+use super::sets::{members, sets_of};
 use crate::halt::Halt;
 
 pub enum Outcome {
@@ -99,7 +100,7 @@ impl<'a> Exact<'a> {
                 while let Some((_, label)) = done.next_if(|(other, _)| *other == set) {
                     labels.push(Label { at: book.starts[line], ..*label });
                 }
-                for member in members(set) {
+                for member in members(set as u128) {
                     let (from, to) = spans[set ^ 1 << member];
                     for label in &smaller[from as usize..to as usize] {
                         if let Some(next) = self.extended(label, line, member, set) {
@@ -234,7 +235,7 @@ impl Rest {
         for set in 1..1usize << groups {
             let (smaller, row) = routes.split_at_mut(set * groups);
             row[..groups].fill(FORBIDDEN);
-            for next in members(set) {
+            for next in members(set as u128) {
                 let onward = smaller[(set ^ 1 << next) * groups + next];
                 row.iter_mut()
                     .zip(&into[next])
@@ -254,8 +255,9 @@ impl Rest {
             latest: NEVER,
         };
         let mut sets = vec![blank; all + 1];
-        let of_group =
-            |group| members(all).filter(|&m| numbers[m] == group).fold(0, |set, m| set | 1 << m);
+        let of_group = |group| {
+            members(all as u128).filter(|&m| numbers[m] == group).fold(0, |set, m| set | 1 << m)
+        };
         let of_group: Vec<usize> = (0..groups).map(of_group).collect();
         // The least changeover before an order that follows a set.
         let change = |set: usize, member: usize| match set {
@@ -269,11 +271,11 @@ impl Rest {
         };
         for set in 1..=all {
             let by_last = |last: usize| end(sets[set ^ 1 << last].earliest, set ^ 1 << last, last);
-            sets[set].earliest = members(set).map(by_last).min()?;
+            sets[set].earliest = members(set as u128).map(by_last).min()?;
         }
         for set in (0..all).rev() {
             let mut rest = Remainder { lateness: f64::INFINITY, latest: -1, ..sets[set] };
-            for next in members(all ^ set) {
+            for next in members((all ^ set) as u128) {
                 let (order, after) = (book.free[next], &sets[set | 1 << next]);
                 let (job, end) = (&line.jobs[order], end(rest.earliest, set, next));
                 rest.groups = after.groups | 1 << numbers[next];
@@ -320,20 +322,4 @@ impl Rest {
             figures[MAKESPAN].max(end as f64),
         ])
     }
-}
-
-/// The positions of the bits that are set.
-#[inline(always)]
-fn members(set: usize) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(set), |&rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
-}
-
-/// The sets of `size` among `count` members, by rising number.
-fn sets_of(size: usize, count: usize) -> impl Iterator<Item = usize> {
-    let next = |&set: &usize| {
-        let carried = set + (set & set.wrapping_neg());
-        (set != 0).then(|| carried | (set ^ carried) >> (2 + set.trailing_zeros()))
-    };
-    std::iter::successors(Some((1 << size) - 1), next).take_while(move |&set| set < 1 << count)
 }

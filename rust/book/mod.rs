@@ -6,12 +6,14 @@ mod bounds;
 mod calendar;
 mod descent;
 mod exact;
+mod first_plan;
 mod incumbent;
 mod model;
 mod moves;
 mod parameters;
 mod rebuild;
 mod routes;
+mod sets;
 mod view;
 
 use std::time::Instant;
@@ -20,6 +22,7 @@ use anneal::Annealer;
 pub use bounds::Needs;
 pub use calendar::{NEVER, Time};
 use exact::{Exact, Outcome};
+use first_plan::first_plan;
 use incumbent::Incumbent;
 pub use incumbent::{Aim, Bounds, Goal, Progress};
 pub use model::{Book, FORBIDDEN, Figures, Line, Order, Plan};
@@ -116,7 +119,7 @@ impl Search<'_> {
         if self.incumbent.is_infeasible() {
             return;
         }
-        self.incumbent.offer(self.latest.insert(anneal::first_plan(book)));
+        self.incumbent.offer(self.latest.insert(first_plan(book)));
         let mut is_small = exact::applies(book);
         let is_tour = |aim: &Aim| {
             aim.weights[SETUPS] > 0.0 || (aim.weights[MAKESPAN] > 0.0 && book.lines.len() == 1)

@@ -77,11 +77,13 @@ pub mod annealing {
 
 /// An order that misses a shift's end by a minute is late by a night. A run makes that a slope.
 pub mod softening {
-    /// Over this part of a run, the steepness grows from the first to the second.
-    pub const PART: f64 = 0.85;
-    pub const STEEPNESS: (f64, f64) = (0.1, 8.0);
+    /// Over this part of a run, the steepness grows from the first to the last. At the last, a
+    /// weekend's full price is reached within a small part of a usual order.
+    pub const PART: f64 = 0.93;
+    pub const FIRST_STEEPNESS: f64 = 0.1;
+    pub const LAST_STEEPNESS: f64 = 150.0;
     /// At first, a line's busy time has this part of the price of a usual order's lateness.
-    pub const BUSY_TIME: f64 = 0.3;
+    pub const BUSY_TIME: f64 = 0.2;
     /// The part of the late orders that a changeover holds up that counts toward the scale.
     pub const HELD_UP: f64 = 0.05;
 }
