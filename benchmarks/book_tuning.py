@@ -64,13 +64,10 @@ def experiment(sample: int, seeds: int, effort: float) -> str:
 
     runs = [row | responses(row, 0) for row in taguchi.design(FACTORS, "L9").to_dicts()]
     analysis = taguchi.analyze(pl.DataFrame(runs), list(FACTORS), list(SETS))
-    best = dict(analysis.best)
     checks = {
-        "the best levels": best,
-        "the defaults": dict(zip(SETTINGS, _core.Book.settings(), strict=True)),
+        "the best levels": dict(analysis.best),
+        "the middle levels": {name: levels[1] for name, levels in FACTORS.items()},
     }
-    if best.items() <= checks["the defaults"].items():
-        checks = {"the best levels, which are the defaults": best}
     header = (*(f"`{name}`" for name in FACTORS), *SETS, "S/N, dB")
     confirmed = [
         (name, *cells(levels | responses(levels, seeds))) for name, levels in checks.items()
@@ -87,9 +84,9 @@ def experiment(sample: int, seeds: int, effort: float) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
-    parser.add_argument("--sample", type=int, default=8, metavar="N", help="books of each set")
-    parser.add_argument("--seeds", type=int, default=3, metavar="N")
-    parser.add_argument("--effort", type=float, default=1.0, metavar="PART", help="of the default")
+    parser.add_argument("--sample", type=int, default=4, metavar="N", help="books of each set")
+    parser.add_argument("--seeds", type=int, default=2, metavar="N")
+    parser.add_argument("--effort", type=float, default=0.5, metavar="PART", help="of the default")
     options = parser.parse_args()
     if not reference.is_there():
         parser.error(f"{reference.VARIABLE} must name the folder of reference data")

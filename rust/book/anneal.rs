@@ -10,8 +10,8 @@ use super::incumbent::Goal;
 use super::model::{Book, Figures, LATENESS, MAKESPAN, Plan, SETUPS, time_of};
 use super::moves::Moves;
 use super::parameters::annealing::{
-    BATCH, DURATION_PART, EPOCH, FEASIBLE_SHARE, FOCUS, LEAST_LARGE_SHARE, LINE_TIME, MOST_ADDED,
-    PRICE_GAIN, PRICE_RANGE, QUENCH,
+    BATCH, DURATION_PART, EPOCH, FEASIBLE_SHARE, FOCUS, GUIDE, LEAST_LARGE_SHARE, LINE_TIME,
+    MOST_ADDED, PRICE_GAIN, PRICE_RANGE, QUENCH,
 };
 use super::parameters::{Settings, rebuild, softening, work};
 use super::rebuild::{Rebuild, Relations};
@@ -28,6 +28,8 @@ pub struct Annealer<'a> {
     before: Vec<Route>,
     goal: &'a Goal,
     weights: Figures,
+    /// A price on changeover time that only guides the search for least lateness.
+    guide: f64,
     settings: Settings,
     moves: Moves<'a>,
     rebuild: Rebuild<'a>,
@@ -74,7 +76,10 @@ impl<'a> Annealer<'a> {
         let duration = mean(&|order| relations.shortest(book, order) as f64);
         let (weight, weights) =
             (or_one(mean(&|order| book.orders[order].weight)), goal.aims[rank].weights);
-        let per_time = or_one(weights[SETUPS] + weights[LATENESS] * weight + weights[MAKESPAN]);
+        let setups_follow = goal.aims[rank + 1..].iter().any(|aim| aim.weights[SETUPS] > 0.0);
+        let guide = if setups_follow { GUIDE * weights[LATENESS] * weight } else { 0.0 };
+        let per_time =
+            or_one(weights[SETUPS] + guide + weights[LATENESS] * weight + weights[MAKESPAN]);
         let longest = book.tables.iter().flatten().map(|&entry| time_of(entry)).max().unwrap_or(0);
         let is_alone = weights[SETUPS] == 0.0 && weights[LATENESS] == 0.0;
         let first_price = PRICE_RANGE.1 * per_time;
@@ -95,6 +100,7 @@ impl<'a> Annealer<'a> {
             routes,
             goal,
             weights,
+            guide,
             settings,
             moves: Moves::new(relations),
             rebuild: Rebuild::new(relations),
@@ -179,6 +185,10 @@ impl<'a> Annealer<'a> {
 
     /// Sets the prices that guide the steps, and the temperature.
     fn reprice(&mut self, progress: f64) {
+        let quenched = (1.0 - (1.0 - progress) / QUENCH.0).max(0.0);
+        if self.guide > 0.0 {
+            self.weights[SETUPS] = self.guide * (1.0 - 2.0 * quenched).max(0.0);
+        }
         let price = |figure: usize| {
             self.weights[figure]
                 + if self.goal.caps[figure].is_finite() { self.per_excess[figure] } else { 0.0 }
@@ -210,7 +220,7 @@ impl<'a> Annealer<'a> {
         let changeover = setups as f64 / changes.max(1) as f64;
         self.scale = per_time * (changeover + DURATION_PART * self.duration).max(1.0);
         let Settings { first_heat, last_heat, .. } = self.settings;
-        let quench = QUENCH.1.powf((1.0 - (1.0 - progress) / QUENCH.0).max(0.0));
+        let quench = QUENCH.1.powf(quenched);
         self.temperature =
             self.scale * first_heat * (last_heat / first_heat).powf(progress) * quench;
         self.descent.most_added = (MOST_ADDED * changeover) as Time;

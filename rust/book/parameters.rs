@@ -20,7 +20,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { first_heat: 0.6, last_heat: 0.1, run_work: 5e5, string: 8, leeway: 16.0 }
+        Self { first_heat: 0.6, last_heat: 0.1, run_work: 5e5, string: 4, leeway: 32.0 }
     }
 }
 
@@ -30,7 +30,7 @@ pub mod effort {
     pub const WORK: f64 = 1.6e9;
     pub const ORDERS: f64 = 50.0;
     /// A ranked aim gets this part of the work that is left, unless it is the last.
-    pub const AIM_PART: f64 = 0.7;
+    pub const AIM_PART: f64 = 0.85;
     /// Where a proof will follow, the search first gets this much work for each pair of orders.
     pub const BEFORE_PROOF: f64 = 5e4;
     /// The threads compare their plans after this much work, or deal out the lines anew.
@@ -57,6 +57,10 @@ pub mod annealing {
     pub const EPOCH: (f64, f64) = (1e5, 2e3);
     /// In this last part of a run, the heat also falls by this factor.
     pub const QUENCH: (f64, f64) = (0.15, 0.1);
+    /// Where lateness ranks above changeover time, a unit of that still has this part of the price
+    /// of a usual order's lateness, since time saved is what lets orders be on time. It fades out in
+    /// the first half of the quench.
+    pub const GUIDE: f64 = 0.7;
     /// The scale counts this part of a run time too, for lines that have no changeovers.
     pub const DURATION_PART: f64 = 0.05;
     /// The large steps' share of the work is the square of the groups for each order, or this.
