@@ -35,14 +35,15 @@ def _limit(limit, group):
     return limit.get(group) if hasattr(limit, "get") else limit
 
 
-def _whole_if_it_is(number):
+def exact(number):
+    """A whole number stays one, since fractions are slow."""
     return int(number) if number == int(number) else _fraction(number)
 
 
 def usage(demand, sequence, parts=None):
     """Equation 1, over parts if they are given. Each term is taken D² times, to keep it whole."""
     parts = parts or {model: {model: 1} for model in demand}
-    parts = {m: {part: _whole_if_it_is(n) for part, n in row.items()} for m, row in parts.items()}
+    parts = {m: {part: exact(n) for part, n in row.items()} for m, row in parts.items()}
     names = {part for row in parts.values() for part in row}
     total, built, units = 0, dict.fromkeys(demand, 0), len(sequence)
     for k, model in enumerate(sequence, 1):

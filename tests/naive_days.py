@@ -4,7 +4,6 @@ No figure here comes from the core, and all times are whole seconds.
 """
 
 import math
-from fractions import Fraction
 from itertools import permutations
 
 import naive
@@ -18,7 +17,7 @@ def times(problem, rows):
         group = problem.group_of(order.model)
         if last and last != (group,):
             cost = problem.changeovers[last[0]][group] if problem.changeovers else 1
-            now += Fraction(str(cost)) * int(problem.pace.changeover_unit) if cost < math.inf else 0
+            now += naive.exact(cost * problem.pace.changeover_unit) if cost < math.inf else 0
         found.append((now, now := now + int(order.takt or problem.pace.takt)))
         last = (group,)
     return found
@@ -52,7 +51,7 @@ def score(problem, rows):
         if order.due_time is not None:
             overdue = sum(end > order.due_time for _, end in clock[:position])
             late = max(late, overdue + max(0, math.ceil(-order.due_time / shortest)))
-        lateness += Fraction(order.importance) * max(late, 0)
+        lateness += naive.exact(order.importance) * max(late, 0)
         if position > len(problem.built):
             broken |= {"due"} if late > 0 and problem.late_weight is None else set()
             is_early = position < (order.release or 1) or start < (order.release_time or 0)
@@ -85,7 +84,7 @@ def score(problem, rows):
     ]
     terms += [(rule.weight, spacing[rule.name]) for rule in problem.spacing]
     terms += [(station.weight, overload[station.name]) for station in problem.stations]
-    energy = math.inf if cost == math.inf else sum(Fraction(str(w or 0)) * x for w, x in terms)
+    energy = math.inf if cost == math.inf else sum(naive.exact(w or 0) * x for w, x in terms)
     return naive.Naive(energy, usage, count, cost, broken, spacing, lateness, overload)
 
 
