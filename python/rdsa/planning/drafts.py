@@ -7,7 +7,7 @@ from typing import Any
 
 from rdsa.base.errors import InputError
 from rdsa.base.wording import counted
-from rdsa.planning.inputs.reading import with_spacing_read
+from rdsa.planning.inputs.reading import with_rules_read
 from rdsa.planning.job import Job
 from rdsa.planning.job_reader import job_for
 from rdsa.planning.schedule import Schedule
@@ -112,5 +112,5 @@ def continued(job: Job, earlier: Source, frozen: int, stay_within: int | None) -
     assert job.orders is not None
     line = job.line.replace(frozen=earlier, frozen_units=frozen, stay_within=stay_within)
     # If the job's file left the frozen units out, its orders have had them added.
-    whole, orders = with_spacing_read(line.replace(remaining=False)), job.orders
+    whole, orders = with_rules_read(line.replace(remaining=False)), job.orders
     return replace(job_for(orders, whole, orders.unfiltered), line=line, notes=job.notes)

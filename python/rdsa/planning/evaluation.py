@@ -13,7 +13,7 @@ from rdsa.base.notes import collected_notes
 from rdsa.base.wording import figure
 from rdsa.model.problem import Problem, as_problem
 from rdsa.planning.inputs import matching
-from rdsa.planning.inputs.reading import orders_of, plan_of, table_of, with_spacing_read
+from rdsa.planning.inputs.reading import orders_of, plan_of, table_of, with_rules_read
 from rdsa.planning.job_reader import job_for
 from rdsa.planning.schedule import Schedule
 from rdsa.planning.settings.line import Line
@@ -40,7 +40,7 @@ def evaluate_plan(plan: Source, line: Line | None = None, demand: Source = None)
         InputError: A table or a setting is wrong, or the plan does not hold the demand.
     """
     with collected_notes() as notes:
-        line = with_spacing_read(line or Line())
+        line = with_rules_read(line or Line())
         if demand is None or isinstance(demand, Problem | Mapping):
             schedule = _alone(plan, line, None if demand is None else as_problem(demand))
         else:

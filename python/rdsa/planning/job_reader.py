@@ -27,7 +27,7 @@ from rdsa.planning.inputs.reading import (
     parts_of,
     station_headings,
     table_of,
-    with_spacing_read,
+    with_rules_read,
 )
 from rdsa.planning.inputs.stations import stations_of
 from rdsa.planning.inputs.takts import read_takts
@@ -79,7 +79,7 @@ def read_job(demand: Source, line: Line | None = None) -> Job:
     """
     given = line or Line()
     with collected_notes() as notes:
-        line = with_spacing_read(given)
+        line = with_rules_read(given)
         if isinstance(demand, Problem | Mapping):
             job = job_for(as_problem(demand), line)
         else:
@@ -107,7 +107,7 @@ def _suggesting_book(table: Table, line: Line) -> Iterator[None]:
 def job_for(demand: Orders | Problem, line: Line, table: Table | None = None) -> Job:
     """Make the job for a demand that has been read. ``table`` is all of the file that it is in.
 
-    The line must have been through ``with_spacing_read``.
+    The line must have been through ``with_rules_read``.
     """
     for name, setting in SETTINGS.items():
         if setting.section == BOOKS and getattr(line, name) is not None:

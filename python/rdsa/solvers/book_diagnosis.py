@@ -34,15 +34,16 @@ class Length(NamedTuple):
     time: int
 
 
+Word: TypeAlias = str | Moment | Length
 # The orders at fault, and the words.
-Cause: TypeAlias = tuple[Sequence[Name], Sequence[str | Moment | Length]]
+Cause: TypeAlias = tuple[Sequence[Name], Sequence[Word]]
 
 
 class NoBookPlanError(NoPlanError):
     """An order book has no plan. ``orders`` names those at fault."""
 
     orders: tuple[Name, ...] = ()
-    _words: Sequence[str | Moment | Length] = ()
+    _words: Sequence[Word] = ()
 
     def worded(self, moment: Callable[[int], str], length: Callable[[int], str]) -> str:
         """Return the message, with its times and its amounts of working time written by these."""
@@ -50,9 +51,7 @@ class NoBookPlanError(NoPlanError):
 
 
 def _joined(
-    words: Sequence[str | Moment | Length],
-    moment: Callable[[int], str],
-    length: Callable[[int], str],
+    words: Sequence[Word], moment: Callable[[int], str], length: Callable[[int], str]
 ) -> str:
     return "".join(
         word
@@ -120,46 +119,19 @@ def _plain_causes(book: OrderBook) -> Iterator[Cause]:
         for o, end in free
         if end and o.deadline is not None and end > o.deadline
     ]
-    for name, deadline, end in missed:
-        others = [other for other, _, _ in missed[1:]]
+    if missed:
+        (name, deadline, end), others = missed[0], [other for other, _, _ in missed[1:]]
         after = " after the frozen orders" if frozen.slots else ""
-        yield (
-            [name, *others],
-            [
-                *(
-                    f"{name} cannot meet its deadline of ",
-                    Moment(deadline),
-                    f" even alone{after}: ",
-                ),
-                *(
-                    "it cannot end before ",
-                    Moment(end),
-                    f". Nor can {_listed(others)}" if others else "",
-                ),
-            ],
-        )
+        words: list[Word] = [f"{name} cannot meet its deadline of ", Moment(deadline)]
+        words += [f" even alone{after}: it cannot end before ", Moment(end)]
+        yield [name, *others], [*words, f". Nor can {_listed(others)}" if others else ""]
     if overload := encoding.core.overload():
         numbers, lines, (begin, end), work, room = overload
         names = [encoding.names[number] for number in sorted(numbers)]
         where = f"line{'s' * (len(lines) > 1)} {_listed([book.lines[line] for line in lines])}"
-        yield (
-            names,
-            [
-                *(
-                    f"the deadlines of {_listed(names)} clash: they need ",
-                    Length(work),
-                    " between ",
-                ),
-                *(
-                    Moment(begin),
-                    " and ",
-                    Moment(end),
-                    ", and there is only ",
-                    Length(room),
-                    f" on {where}",
-                ),
-            ],
-        )
+        words = [f"the deadlines of {_listed(names)} clash: they need ", Length(work)]
+        words += [" between ", Moment(begin), " and ", Moment(end)]
+        yield names, [*words, ", and there is only ", Length(room), f" on {where}"]
 
 
 def _is_infeasible(book: OrderBook) -> bool:

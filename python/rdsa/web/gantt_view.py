@@ -21,7 +21,10 @@ def order(draft: BookDraft, number: int) -> Json:
     schedule = draft.schedule
     table, name = schedule.orders.table, schedule.orders.names[number - 1]
     slot = schedule.score.slots[name]
-    cells = [("starts", schedule.shown(slot.start)), ("ends", schedule.shown(slot.end))]
+    cells = [
+        ("starts", schedule.shown(slot.start, begins=True)),
+        ("ends", schedule.shown(slot.end)),
+    ]
     if (slack := schedule.slack.get(name)) is not None:
         cells += [("late by" if slack < 0 else "time to spare", summary.slack_span(slack))]
     cells += zip(table.columns, table.rows[number - 1], strict=True)

@@ -16,7 +16,7 @@ from rdsa.planning.book.orders import BookOrders, book_orders
 from rdsa.planning.book.reading import read_book
 from rdsa.planning.evaluation import own_table
 from rdsa.planning.inputs.plans import has_columns
-from rdsa.planning.inputs.reading import orders_of, plan_of, with_spacing_read
+from rdsa.planning.inputs.reading import orders_of, plan_of, with_rules_read
 from rdsa.planning.job_reader import job_for, read_job
 from rdsa.planning.settings.line import SETTINGS, Line
 from rdsa.tables import columns
@@ -140,7 +140,7 @@ def read(files: Mapping[str, Loaded], line: Line, tables: Tables, is_book: bool)
 def _paced_job(table: Table, line: Line) -> AnyJob:
     if not columns.is_plan(table):
         return read_job(table, line)
-    read_line = with_spacing_read(line)
+    read_line = with_rules_read(line)
     return replace(job_for(plan_of(table, read_line, main=True), read_line, table), line=line)
 
 
@@ -183,7 +183,7 @@ def _without_cause(
 
 def _with_readable_spacing(line: Line) -> Line:
     try:
-        return with_spacing_read(line)
+        return with_rules_read(line)
     except InputError:
         return line.replace(spacing=None, priorities=None)
 

@@ -97,7 +97,7 @@ def _error(fault: Fault, inputs: Inputs) -> Json:
         "field": at,
         "message": message + " Pick it above." * (has_buttons and own != choices),
         "choices": own if has_buttons else choices,
-        "gentle": isinstance(error, Unfinished) or bool(choices),
+        "is_question": isinstance(error, Unfinished) or bool(choices),
     }
 
 

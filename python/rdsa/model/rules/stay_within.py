@@ -1,4 +1,4 @@
-"""Gentle replanning: each order stays near where an earlier plan had it."""
+"""Replanning in which each order stays near where an earlier plan had it."""
 
 from __future__ import annotations
 

@@ -220,7 +220,7 @@ def station_headings(line: Line) -> list[str]:
     return [heading.removeprefix("+").strip() for heading in headings]
 
 
-def with_spacing_read(line: Line) -> Line:
+def with_rules_read(line: Line) -> Line:
     """Return the line with its spacing as SpacingRows, a Ranking, and its stations as Workloads."""
     line = _with_ranked_spacing(line)
     if line.stations is None or isinstance(line.stations, Workloads):

@@ -11,7 +11,7 @@ export function refusal(place) {
 /** What is wrong with these settings. A doubt comes with a button for each answer. */
 export function errors(...keywords) {
   return work.view.errors.filter((error) => keywords.includes(error.field)).map((error) =>
-    h("div.error", { id: `error-${error.field}`, role: "alert", class: error.gentle ? "question" : "" },
+    h("div.error", { id: `error-${error.field}`, role: "alert", class: error.is_question ? "question" : "" },
       h("p", error.message),
       error.choices.length > 0 && h("div.answers", error.choices.map(({ label, settings }) =>
         h("button", { onclick: () => edit((form) => Object.assign(form, settings)) }, label)))));
