@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import mkdtemp
 from time import perf_counter
@@ -29,6 +30,7 @@ from rdsa.base.atomic import atomic_write
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 PARTS: dict[str, Callable[[Setting], str]] = {
+    **books.PARTS,
     "moves": speed.moves,
     "floor": speed.floor,
     "proofs": proofs.against_cpsat,
@@ -52,12 +54,11 @@ PARTS: dict[str, Callable[[Setting], str]] = {
     "csplib": spacing.csplib,
     "kernel": spacing.kernel,
     "rules": spacing.against_cpsat,
-    "overload": stations.default_effort,
-    "overload-longer": stations.longer,
+    "overload": partial(stations.totals, None),
+    "overload-longer": partial(stations.totals, 10),
     "overload-cpsat": stations.against_cpsat,
     "overload-kernel": stations.kernel,
     "overload-size": stations.plant,
-    **books.PARTS,
 }
 NEED_REFERENCE_DATA = {
     *books.NEED_REFERENCE_DATA,
@@ -92,7 +93,7 @@ def main() -> None:
         "--quick", action="store_true", help="a smoke test: small cases, and docs/ is left alone"
     )
     parser.add_argument(
-        "--sample", type=int, metavar="N", help="only N instances, in the parts that can say so"
+        "--sample", type=int, metavar="N", help="N instances, in the parts that say how many"
     )
     parser.add_argument("--seeds", type=int, default=3, metavar="N", help="for the order books")
     options = parser.parse_args()

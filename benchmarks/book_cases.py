@@ -9,7 +9,8 @@ from random import Random
 from typing import NamedTuple
 
 from benchmarks.reference import folder
-from rdsa import OrderBook, WorkOrder
+from rdsa import BookScore, OrderBook, WorkOrder
+from rdsa.model.book.results import scored
 
 
 class Case(NamedTuple):
@@ -97,6 +98,13 @@ def sampled(name: str, count: int | None) -> list[Case]:
         cases[((2 * part + 1) * len(cases) - 1) // (2 * count)]
         for part in range(min(count, len(cases)))
     ]
+
+
+def dispatched(book: OrderBook) -> BookScore:
+    """rdsa's plan before any search: by urgency, each order goes where it ends first."""
+    core, aims = book._encoding.core, book._encoding.aims(None)
+    plan, *_ = core.solve(aims, [inf] * 3, effort=0)
+    return BookScore(**scored(book, plan))
 
 
 def large_book(orders: int, lines: int) -> OrderBook:

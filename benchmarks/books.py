@@ -57,19 +57,35 @@ def quality(names: tuple[str, ...], time_limit: float | None, setting: Setting) 
     return table(("set", "books × seeds", *header), rows)
 
 
-def against_peer(module: str, names: tuple[str, ...], setting: Setting) -> str:
+def against_peer(module: str, names: tuple[str, ...], books: int, setting: Setting) -> str:
     """rdsa after a second, beside a peer after a minute. rdsa scores the peer's plan."""
     peer, package = import_module(f"benchmarks.peers.{module}"), PACKAGES[module]
     rows, seconds = [], 2 if setting.quick else 60
     for name in names:
-        for case in sampled(name, 1 if setting.quick else setting.sample):
-            lines = peer.plan(case.book, seconds)
+        for case in sampled(name, 1 if setting.quick else setting.sample or books):
+            lines = peer.plan(case, seconds)
             score = None if lines is None else case.book.evaluate(lines)
-            theirs = f"{score.energy:,.0f}" if score and score.feasible else "no valid plan"
+            theirs = score.energy if score and score.feasible else inf
             ours = mean(solved(case, 1, seed)[0] for seed in range(setting.seeds))
-            rows.append((name, case.name, f"{case.reference:,}", f"{ours:,.0f}", theirs))
+            cells = (f"{ours:,.1f}", f"{theirs:,.0f}" if theirs < inf else "no plan")
+            verdict = "better" if ours < theirs else "as good" if ours == theirs else "**worse**"
+            rows.append((name, case.name, f"{case.reference:,}", *cells, verdict))
     header = (f"rdsa, 1 s, {setting.seeds} seeds", f"{package} {version(package)}, {seconds} s")
-    return table(("set", "book", "best known", *header), rows, 2)
+    return table(("set", "book", "best known", *header, "rdsa is"), rows, 2)
+
+
+def ranked(setting: Setting) -> str:
+    """The weeks with the aims of `rdsa schedule`, beside the plans for the sum of the two."""
+    rows, limit = [], 0.2 if setting.quick else None
+    for name, book, _ in sampled("weeks", 1 if setting.quick else setting.sample):
+        cells = []
+        for each in (book.replace(priorities=("lateness", "setups", "finish")), book):
+            plans = [rdsa.solve(each, time_limit=limit, seed=seed) for seed in range(setting.seeds)]
+            cells += [mean(plan.lateness for plan in plans), mean(p.setup_cost for p in plans)]
+        rows.append((name, *(f"{cell:,.0f}" for cell in cells)))
+    return table(
+        ("week", "ranked: lateness", "changeovers", "summed: lateness", "changeovers"), rows
+    )
 
 
 def size(setting: Setting) -> str:
@@ -86,10 +102,10 @@ _WITH_DATA = {
     "books": partial(quality, tuple(SETS), None),
     "books-one-line": partial(quality, ("wtsds", "tsptw"), 10),
     "books-lines": partial(quality, ("upmsp", "weeks"), 10),
-    "books-cpsat-one-line": partial(against_peer, "job_shop", ("wtsds", "tsptw")),
-    "books-cpsat-lines": partial(against_peer, "job_shop", ("upmsp", "weeks")),
-    "books-pyvrp": partial(against_peer, "vehicle", ("tsptw",)),
-    "books-didppy": partial(against_peer, "dynamic_program", ("wtsds",)),
+    "books-cpsat-one-line": partial(against_peer, "job_shop", ("wtsds", "tsptw"), 2),
+    "books-cpsat-lines": partial(against_peer, "job_shop", ("upmsp", "weeks"), 2),
+    "books-pyvrp": partial(against_peer, "vehicle", ("tsptw",), 12),
+    "books-didppy": partial(against_peer, "dynamic_program", ("wtsds",), 4),
 }
 NEED_REFERENCE_DATA = set(_WITH_DATA)
-PARTS = _WITH_DATA | {"books-size": size}
+PARTS = _WITH_DATA | {"books-ranked": ranked, "books-size": size}

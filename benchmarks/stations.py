@@ -6,20 +6,12 @@ from statistics import median
 import rdsa
 from benchmarks import reference
 from benchmarks.cases import Instance
-from benchmarks.comparison import longer_limit
-from benchmarks.page import Setting, percent, table
+from benchmarks.page import Setting, table
 from benchmarks.peers import workloads
 from benchmarks.timing import duration
 from rdsa import _core
 
 SMALL_UNITS = 25
-
-
-def _sampled(instances: list[Instance], setting: Setting) -> tuple[list[Instance], str]:
-    """Some instances at even steps through the list, and words for which they are."""
-    count = min(setting.sample or (2 if setting.quick else len(instances)), len(instances))
-    chosen = [instances[(2 * k + 1) * len(instances) // (2 * count)] for k in range(count)]
-    return chosen, f"{count} of the {len(instances)}" if count < len(instances) else f"all {count}"
 
 
 def _open() -> list[Instance]:
@@ -32,13 +24,14 @@ def _open() -> list[Instance]:
     ]
 
 
-def default_effort(setting: Setting) -> str:
-    """Every instance at default effort."""
+def totals(time_limit: float | None, setting: Setting) -> str:
+    """Every instance, at default effort or with a time limit."""
+    limit = 0.2 if setting.quick else time_limit
     kinds: dict[str, list[tuple[Instance, rdsa.Plan]]] = {}
     for each in list(reference.mms())[:: 27 if setting.quick else 1]:
         size = "15 to 25 units" if each.problem.units <= SMALL_UNITS else "100 to 300 units"
         label = f"{size}, `reached` {'above' if each.reference else 'is'} 0"
-        kinds.setdefault(label, []).append((each, rdsa.solve(each.problem)))
+        kinds.setdefault(label, []).append((each, rdsa.solve(each.problem, time_limit=limit)))
     kinds["**all**"] = [result for results in kinds.values() for result in results]
     rows = [
         (
@@ -55,29 +48,20 @@ def default_effort(setting: Setting) -> str:
     return table(("instances", "number", "proven", "`reached`", "rdsa", "better", "worse"), rows)
 
 
-def longer(setting: Setting) -> str:
-    """The open instances with a time limit."""
-    limit, (instances, words) = longer_limit(setting), _sampled(_open(), setting)
-    reached = sum(each.reference for each in instances)
-    energies = [rdsa.solve(each.problem, time_limit=limit).energy for each in instances]
-    worse = sum(energy > each.reference for energy, each in zip(energies, instances, strict=True))
-    row = words, f"{reached:,}", f"{sum(energies):,.0f}", percent(sum(energies) / reached - 1, 1)
-    header = "open instances", "`reached`", f"rdsa, {limit:g} s", "above it", "worse"
-    return table(header, [(*row, str(worse))])
-
-
 def against_cpsat(setting: Setting) -> str:
     """CP-SAT's plan after a minute, beside rdsa's after a tenth of a second."""
-    longest, (instances, words) = 2 if setting.quick else 60, _sampled(_open(), setting)
-    rows = []
-    for name, problem, reached in instances:
+    longest, rows = 2 if setting.quick else 60, []
+    unsolved = [each for each in _open() if not rdsa.solve(each.problem, time_limit=0.1).optimal]
+    count = min(setting.sample or (1 if setting.quick else 6), len(unsolved))
+    for part in range(count):
+        name, problem, reached = unsolved[(2 * part + 1) * len(unsolved) // (2 * count)]
         start = rdsa.solve(problem.replace(stations=(), usage_weight=1), time_limit=0.1).sequence
         theirs = workloads.improve(problem.evaluate(start), longest)
         ours = median(rdsa.solve(problem, time_limit=0.1, seed=seed).energy for seed in range(3))
         figures = problem.units, len(problem.stations), reached, problem.evaluate(start).energy
         rows.append((name, *(f"{figure:,.0f}" for figure in (*figures, theirs.energy, ours))))
     header = "units", "stations", "`reached`", "level start", f"CP-SAT, {longest} s", "rdsa, 0.1 s"
-    return table((f"{words} open instances", *header), rows)
+    return table((f"{count} of the {len(unsolved)} unsolved", *header), rows)
 
 
 def kernel(setting: Setting) -> str:

@@ -110,6 +110,17 @@ def configured(seconds: float, *, tuned: bool) -> cp_model.CpSolver:
     return solver
 
 
+def for_improving(seconds: float) -> cp_model.CpSolver:
+    """A solver for a large model with a hint, on which neighbourhood searches do most."""
+    solver = configured(seconds, tuned=False)
+    # With two workers its defaults are slow to use the hint, and leave neighbourhood search little.
+    solver.parameters.num_workers = max(8, solver.parameters.num_workers)
+    solver.parameters.cp_model_presolve = False
+    solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+    solver.parameters.subsolvers.append("no_lp")
+    return solver
+
+
 def solve(problem: rdsa.Problem, seconds: float, *, tuned: bool = True) -> Answer:
     """Solve on every core. Building the model is not timed."""
     formulation, recorder = Formulation(problem), _Recorder()

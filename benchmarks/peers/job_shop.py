@@ -1,18 +1,24 @@
 """PyJobShop, with CP-SAT on every core, on any order book."""
 
-import os
+from itertools import pairwise
 from math import inf
 
-from pyjobshop import Model, solve
+from ortools.sat.python import cp_model
+from pyjobshop import Model
+from pyjobshop.solvers.ortools.CPModel import CPModel
 
 import rdsa
+from benchmarks.book_cases import Case, dispatched
+from benchmarks.peers.cpsat import configured
+
+# In PyJobShop's circuit of a machine's tasks, the node before the first and after the last.
+ENDS = -1
 
 
-def plan(book: rdsa.OrderBook, seconds: float) -> dict | None:
-    """Return its best plan. Building the model is not timed.
+def _posed(book: rdsa.OrderBook, horizon: int) -> Model:
+    """The tasks are the orders, and then one of no length for each line's previous group.
 
     Its setups cannot be interrupted, so the stops that all lines share are cut out of its clock.
-    A line's previous group is a task of no length before all others.
     """
     stops = [set(book.stops.get(line, ())) for line in book.lines]
     shared = set.intersection(*stops)
@@ -20,23 +26,20 @@ def plan(book: rdsa.OrderBook, seconds: float) -> dict | None:
     def working(time: int) -> int:
         return time - sum(min(time, end) - begin for begin, end in shared if begin < time)
 
-    model, tasks, modes = Model(), {}, []
+    model, tasks, has_breaks = Model(), {}, any(own - shared for own in stops)
     for order in book.orders:
-        limits = {} if order.deadline is None else {"deadline": working(order.deadline)}
-        due = working(order.due) if order.due is not None else 2**30
-        job = model.add_job(int(order.weight), working(order.release), due_date=due, **limits)
-        tasks[order.name] = model.add_task(job, allow_breaks=any(own - shared for own in stops))
+        due, deadline = (working(horizon if t is None else t) for t in (order.due, order.deadline))
+        job = model.add_job(int(order.weight), working(order.release), deadline, due)
+        tasks[order.name] = model.add_task(job, latest_end=deadline, allow_breaks=has_breaks)
     for line, own in zip(book.lines, stops, strict=True):
         machine = model.add_machine([(working(a), working(b)) for a, b in sorted(own - shared)])
         made = [order for order in book.orders if order.duration_on(line) is not None]
         for order in made:
             model.add_mode(tasks[order.name], machine, order.duration_on(line))
-            modes.append((line, order.name))
         sources = [(order.group, tasks[order.name]) for order in made]
         if line in book.previous:
             first = model.add_task(latest_end=0)
             model.add_mode(first, machine, 0)
-            modes.append(None)
             for _, task in sources:
                 model.add_setup_time(machine, task, first, 1)
             sources.append((book.previous[line], first))
@@ -52,11 +55,50 @@ def plan(book: rdsa.OrderBook, seconds: float) -> dict | None:
         weight_total_tardiness=int(book.late_weight),
         weight_total_setup_time=int(book.setup_weight),
     )
-    found = solve(model.data(), time_limit=seconds, num_workers=os.cpu_count())
-    if found.objective == inf:
+    return model
+
+
+def _hint(book: rdsa.OrderBook, model: cp_model.CpModel, circuits: list[dict], start: dict) -> None:
+    """Hint every variable. PyJobShop's own warm start sets the arcs of all later tasks too."""
+    numbers = {order.name: number for number, order in enumerate(book.orders)}
+    previous = iter(range(len(numbers), len(numbers) + len(book.lines)))
+    fixed = model.clone()
+    for line, arcs in zip(book.lines, circuits, strict=True):
+        first = [next(previous)] if line in book.previous else []
+        tour = [ENDS, *first, *map(numbers.get, start[line]), ENDS]
+        fixed.add_bool_and(arcs[pair] for pair in pairwise(tour))
+    solver = cp_model.CpSolver()
+    if solver.solve(fixed) != cp_model.OPTIMAL:
+        raise RuntimeError("PyJobShop's model does not allow the plan that it starts from")
+    model.proto.solution_hint.vars.extend(range(len(model.proto.variables)))
+    model.proto.solution_hint.values.extend(solver.response_proto.solution)
+
+
+def _solver(seconds: float) -> cp_model.CpSolver:
+    solver = configured(seconds, tuned=False)
+    # With fewer workers it leaves out most of its searches. A full presolve takes most of a minute.
+    solver.parameters.num_workers = max(8, solver.parameters.num_workers)
+    solver.parameters.max_presolve_iterations = 1
+    solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+    return solver
+
+
+def plan(case: Case, seconds: float) -> dict | None:
+    """Return its best plan. Building the model and completing the hint are not timed."""
+    book, start = case.book, dispatched(case.book)
+    # Its own horizon is so far off that CP-SAT's propagation crawls.
+    posed = CPModel(_posed(book, 2 * start.makespan).data())
+    circuits = [posed.variables.sequence_vars[line].arcs for line in range(len(book.lines))]
+    if start.feasible:
+        _hint(book, posed.model, circuits, start.lines)
+    solver = _solver(seconds)
+    if solver.solve(posed.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
-    lines = {line: [] for line in book.lines}
-    for task in sorted(found.best.tasks, key=lambda task: (task.start, task.end)):
-        if mode := modes[task.mode]:
-            lines[mode[0]].append(mode[1])
+    lines = {}
+    for line, arcs in zip(book.lines, circuits, strict=True):
+        following = dict(pair for pair, arc in arcs.items() if solver.value(arc))
+        tour = [following[ENDS]]
+        while tour[-1] != ENDS:
+            tour.append(following[tour[-1]])
+        lines[line] = [book.orders[task].name for task in tour[:-1] if task < len(book.orders)]
     return lines

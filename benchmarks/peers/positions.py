@@ -6,7 +6,7 @@ from math import ceil, inf
 from ortools.sat.python import cp_model
 
 import rdsa
-from benchmarks.peers.cpsat import configured
+from benchmarks.peers.cpsat import for_improving
 from rdsa.model.kinds import NEVER
 from rdsa.model.orders import TICKS
 
@@ -133,12 +133,7 @@ def improve(start: rdsa.Score, seconds: float) -> rdsa.Score:
     for row, hinted in zip(formulation.built, kinds.numbered(problem._rows(start)), strict=True):
         for name, variable in row.items():
             formulation.model.add_hint(variable, name == hinted)
-    solver = configured(seconds, tuned=False)
-    # With two workers its defaults are slow to use the hint, and leave neighbourhood search little.
-    solver.parameters.num_workers = max(8, solver.parameters.num_workers)
-    solver.parameters.cp_model_presolve = False
-    solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
-    solver.parameters.subsolvers.append("no_lp")
+    solver = for_improving(seconds)
     if solver.solve(formulation.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return start
     sequence = [next(name for name in row if solver.value(row[name])) for row in formulation.built]

@@ -6,12 +6,14 @@ from functools import partial
 from multiprocessing import get_context
 
 from pyvrp import Model
-from pyvrp.stop import MaxRuntime
+from pyvrp.stop import MaxRuntime, MultipleCriteria
 
-import rdsa
+from benchmarks.book_cases import Case
 
 
-def _tour(book: rdsa.OrderBook, seconds: float, seed: int) -> dict | None:
+def _tour(case: Case, seconds: float, seed: int) -> dict | None:
+    """One run, which ends early if it meets the best known."""
+    book = case.book
     *clients, back = book.orders
     model = Model()
     places = [model.add_location(0, 0) for _ in book.orders]
@@ -23,15 +25,16 @@ def _tour(book: rdsa.OrderBook, seconds: float, seed: int) -> dict | None:
         for to, end in enumerate(places):
             time = book.changeovers[source].get(to, 0)
             model.add_edge(start, end, time, time)
-    found = model.solve(MaxRuntime(seconds), seed, collect_stats=False, display=False)
+    stop = MultipleCriteria([MaxRuntime(seconds), lambda cost: cost <= case.reference])
+    found = model.solve(stop, seed, collect_stats=False, display=False)
     if not found.is_feasible():
         return None
     [route] = found.best.routes()
     return {"L1": [*(clients[stop.idx].name for stop in route if stop.is_client()), back.name]}
 
 
-def plan(book: rdsa.OrderBook, seconds: float) -> dict | None:
+def plan(case: Case, seconds: float) -> dict | None:
     """Return the best of a run on each core, since a run has one thread."""
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        tours = list(pool.map(partial(_tour, book, seconds), range(os.cpu_count())))
-    return min(filter(None, tours), key=lambda tour: book.evaluate(tour).energy, default=None)
+        tours = list(pool.map(partial(_tour, case, seconds), range(os.cpu_count())))
+    return min(filter(None, tours), key=lambda tour: case.book.evaluate(tour).energy, default=None)

@@ -3,7 +3,7 @@
 from ortools.sat.python import cp_model
 
 import rdsa
-from benchmarks.peers.cpsat import configured
+from benchmarks.peers.cpsat import for_improving
 
 
 def improve(start: rdsa.Score, seconds: float) -> rdsa.Score:
@@ -32,12 +32,7 @@ def improve(start: rdsa.Score, seconds: float) -> rdsa.Score:
             hinted_offset = max(0, min(hinted_offset + work[hinted], length) - cycle)
             model.add_hint(offset, hinted_offset)
     model.minimize(sum(overloads))
-    solver = configured(seconds, tuned=False)
-    # With fewer workers it leaves out most of its neighbourhood searches.
-    solver.parameters.num_workers = max(8, solver.parameters.num_workers)
-    solver.parameters.cp_model_presolve = False
-    solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
-    solver.parameters.subsolvers.append("no_lp")
+    solver = for_improving(seconds)
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return start
     sequence = [next(name for name in row if solver.value(row[name])) for row in built]
