@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# Without cached bytecode, every command that a test starts would compile its libraries again.
+unexport PYTHONDONTWRITEBYTECODE
 VENV := .venv
 BIN := $(VENV)/bin
 # Python compiles the few modules that are used; pip would compile thousands.

@@ -27,17 +27,15 @@ class Naive(NamedTuple):
 
 
 @cache
-def _fraction(value):
-    return value if value == math.inf else Fraction(str(value))
+def exact(number):
+    """A number as it is written. A whole one stays an int, since fractions are slow."""
+    if number == math.inf:
+        return number
+    return int(number) if number == int(number) else Fraction(str(number))
 
 
 def _limit(limit, group):
     return limit.get(group) if hasattr(limit, "get") else limit
-
-
-def exact(number):
-    """A whole number stays one, since fractions are slow."""
-    return int(number) if number == int(number) else _fraction(number)
 
 
 def usage(demand, sequence, parts=None):
@@ -58,7 +56,7 @@ def setups(problem, sequence):
     """Equation 2 under the line rules: the count, the cost, and the rules broken."""
     groups = problem.setup_groups or {}
     previous, costs = list(problem.previous), problem.changeovers
-    count, cost, broken = 0, Fraction(0), set()
+    count, cost, broken = 0, 0, set()
     last = previous[-1] if previous else None
     for group, units in groupby(groups.get(model, model) for model in sequence):
         length = len(list(units))
@@ -69,7 +67,7 @@ def setups(problem, sequence):
             if costs is None:
                 cost += 1
             elif last is not None:
-                cost += _fraction(costs[last][group])
+                cost += exact(costs[last][group])
         demand = sum(d for model, d in problem.demand.items() if groups.get(model, model) == group)
         if length > (_limit(problem.max_run, group) or math.inf):
             broken.add("max_run")
@@ -112,9 +110,9 @@ def overload(work, length, cycles):
     """By the clock: each unit arrives, the worker gets to it, and it leaves."""
     arrives = is_free = total = 0
     for time, cycle in zip(work, cycles, strict=True):
-        done = max(arrives, is_free) + _fraction(time)
-        is_free = min(done, arrives + _fraction(length))
-        total, arrives = total + done - is_free, arrives + _fraction(cycle)
+        done = max(arrives, is_free) + exact(time)
+        is_free = min(done, arrives + exact(length))
+        total, arrives = total + done - is_free, arrives + exact(cycle)
     return total
 
 
@@ -144,11 +142,11 @@ def score(problem, sequence):
     level = usage(problem.demand, sequence, problem.parts)
     spacing = {rule.name: excess(rule, sequence) for rule in problem.spacing}
     late = lateness(problem.due, sequence)
-    energy = _fraction(problem.setup_weight) * cost + _fraction(problem.usage_weight) * level
-    energy += sum(_fraction(rule.weight or 0) * spacing[rule.name] for rule in problem.spacing)
-    energy += _fraction(problem.late_weight or 0) * late
+    energy = exact(problem.setup_weight) * cost + exact(problem.usage_weight) * level
+    energy += sum(exact(rule.weight or 0) * spacing[rule.name] for rule in problem.spacing)
+    energy += exact(problem.late_weight or 0) * late
     over = overloads(problem, sequence)
-    energy += sum(_fraction(each.weight or 0) * over[each.name] for each in problem.stations)
+    energy += sum(exact(each.weight or 0) * over[each.name] for each in problem.stations)
     energy = math.inf if cost == math.inf else energy
     return Naive(energy, level, count, cost, broken_rules(problem, sequence), spacing, late, over)
 

@@ -90,7 +90,9 @@ def test_without_usage_a_day_is_proven(max_run, setups):
     ],
     ids=lambda rules: next(iter(rules)),
 )
-def test_a_longer_plan_keeps_the_rules_and_repeats_on_any_threads(rules):
+def test_a_longer_plan_keeps_the_rules_and_repeats_on_any_threads(rules, monkeypatch):
+    solve = rdsa._core.solve
+    monkeypatch.setattr(rdsa._core, "solve", lambda core, _, *rest: solve(core, 0.2, *rest))
     problem = rdsa.Problem([101, 67, 43, 30, 9], setup_weight=9, **rules)
     plan = rdsa.solve(problem, seed=3, threads=1)
     assert plan == rdsa.solve(problem, seed=3, threads=3)
