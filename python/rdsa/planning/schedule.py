@@ -167,7 +167,7 @@ class Schedule:
         """Each position's order number, or the empty text if the orders have none."""
         if (orders := self.orders) is None or not orders.is_list:
             return [""] * len(self.score.sequence)
-        return [orders.names[row] for row in self.order_rows]
+        return [orders.order_numbers[row] for row in self.order_rows]
 
     @cached_property
     def short_names(self) -> dict[Hashable, str]:

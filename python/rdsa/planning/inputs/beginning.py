@@ -112,7 +112,7 @@ def freeze(line: Line, demand: Orders | Problem) -> Beginning:
     if read is None:
         return Beginning(demand, frozen, rows or matching.first_rows(demand, frozen))
     found = matching.recognise(demand, read, len(read.unit_rows), line.identity, rows)
-    names = [name or model for name, model in zip(read.names, read.models, strict=True)]
+    names = [name or model for name, model in zip(read.order_numbers, read.models, strict=True)]
     earlier = Earlier(found, [names[row] for row in read.unit_rows])
     return Beginning(demand, frozen, rows, read, earlier)
 

@@ -103,7 +103,7 @@ class Orders:
         return joined_names(self.table, self.model_columns)
 
     @cached_property
-    def names(self) -> list[str]:
+    def order_numbers(self) -> list[str]:
         """Each row's order number, or the empty text if the orders have none."""
         table, described = self.table, self.model_columns + self.group_columns + self.part_columns
         own = {columns.POSITION, columns.TIME, columns.UNIT} if columns.is_plan(table) else ()
