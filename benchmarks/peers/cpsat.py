@@ -110,13 +110,19 @@ def configured(seconds: float, *, tuned: bool) -> cp_model.CpSolver:
     return solver
 
 
-def for_improving(seconds: float) -> cp_model.CpSolver:
-    """A solver for a large model with a hint, on which neighbourhood searches do most."""
+def for_large_model(seconds: float) -> cp_model.CpSolver:
+    """A solver that skips the dear parts of presolve, and runs its neighbourhood searches."""
     solver = configured(seconds, tuned=False)
-    # With two workers its defaults are slow to use the hint, and leave neighbourhood search little.
+    # With two workers its defaults are slow to use a hint, and leave neighbourhood search little.
     solver.parameters.num_workers = max(8, solver.parameters.num_workers)
-    solver.parameters.cp_model_presolve = False
     solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+    return solver
+
+
+def for_improving(seconds: float) -> cp_model.CpSolver:
+    """The same with no presolve and no LP, for a model of positions with a hint."""
+    solver = for_large_model(seconds)
+    solver.parameters.cp_model_presolve = False
     solver.parameters.subsolvers.append("no_lp")
     return solver
 

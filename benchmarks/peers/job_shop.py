@@ -9,7 +9,7 @@ from pyjobshop.solvers.ortools.CPModel import CPModel
 
 import rdsa
 from benchmarks.book_cases import Case, dispatched
-from benchmarks.peers.cpsat import configured
+from benchmarks.peers.cpsat import for_large_model
 
 # In PyJobShop's circuit of a machine's tasks, the node before the first and after the last.
 ENDS = -1
@@ -75,11 +75,9 @@ def _hint(book: rdsa.OrderBook, model: cp_model.CpModel, circuits: list[dict], s
 
 
 def _solver(seconds: float) -> cp_model.CpSolver:
-    solver = configured(seconds, tuned=False)
-    # With fewer workers it leaves out most of its searches. A full presolve takes most of a minute.
-    solver.parameters.num_workers = max(8, solver.parameters.num_workers)
+    solver = for_large_model(seconds)
+    # With no presolve at all, CP-SAT crashes on the tours.
     solver.parameters.max_presolve_iterations = 1
-    solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
     return solver
 
 
