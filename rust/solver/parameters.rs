@@ -55,10 +55,28 @@ pub mod merged {
     pub const LAST_PART: f64 = 0.88;
     /// There is a last turn if the rules that it leaves out added no more than this to the energy.
     /// With a changeover matrix more is allowed, since only the merged problem is searched by lots.
+    /// Past that it still gets a smaller part, which leaves more for the repair.
     pub const MOST_LOSS: f64 = 0.02;
     pub const MOST_LOSS_OF_LOTS: f64 = 0.15;
+    pub const SMALLER_PART: f64 = 0.3;
     /// The share of each of the two steps that make its plan keep those rules.
     pub const REPAIR_SHARE: f64 = 0.04;
+    /// With a changeover matrix, rising prices come between them. They get up to this share, and
+    /// after the last turn up to all that is left.
+    pub const PRICING_SHARE: f64 = 0.1;
+    /// The share for each fault, at the first price.
+    pub const SHARE_PER_FAULT: f64 = 0.01;
+}
+
+/// The repair by rising prices.
+pub mod pricing {
+    /// The first price of a fault, in the usual first temperature.
+    pub const FIRST_PRICE: f64 = 9.0;
+    /// The steps, and how the price, the temperature and the work for a fault grow at each.
+    pub const STEPS: i32 = 6;
+    pub const PRICE_GROWTH: f64 = 3.0;
+    pub const HEAT_GROWTH: f64 = 1.5;
+    pub const WORK_GROWTH: f64 = 2.0;
 }
 
 /// The bounds that take no search.

@@ -1,5 +1,6 @@
 """Plans for lines with changeover matrices, parts and spacing rules, against outside figures."""
 
+import dataclasses
 import math
 import sys
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import rdsa
-from benchmarks import cases, reference
+from benchmarks import cases, mixed, reference
 from rdsa import _core
 
 
@@ -110,3 +111,14 @@ def test_with_a_time_limit_four_threads_search_at_once():
 
     plan = rdsa.solve(cases.spaced(4_800, 6), time_limit=30, threads=4, progress=watch)
     assert plan.stop_reason == "interrupted", running
+
+
+@pytest.mark.parametrize(
+    ("name", "seed", "weight"),
+    [("all-500", 0, None), ("all-500", 5, 1e4), ("spacing-1000", 0, None), ("all-1000", 2, None)],
+)
+def test_spacing_is_mended_without_scrambling_the_lots(name, seed, weight):
+    """With these seeds, swaps within the lots leave a fault. Scrambled lots cost 30% or more."""
+    _, problem, known = named(mixed.days(), name)
+    rules = [dataclasses.replace(rule, weight=weight) for rule in problem.spacing]
+    assert briefly(problem.replace(spacing=rules), 0.4, seed=seed)[0] < 1.05 * known

@@ -3,6 +3,7 @@
 
 mod epoch;
 mod neighbourhoods;
+mod pricing;
 mod priorities;
 mod walk;
 
@@ -19,6 +20,7 @@ use crate::halt::Halt;
 use crate::model::{Model, Problem};
 use crate::random::Random;
 use epoch::{Epoch, Worker};
+pub use pricing::raise_prices;
 pub use priorities::Priorities;
 pub use walk::THRESHOLDS;
 

@@ -13,7 +13,7 @@ use crate::solver::parameters::local_search::{
 
 /// The first and last temperature for the setups and usage of `plan`, or zeros if neither has a
 /// weight. `scale` is the energy that a plan can influence for each unit.
-fn temperatures(problem: &Problem, plan: &[Model], scale: f64, work: f64) -> (f64, f64) {
+pub fn temperatures(problem: &Problem, plan: &[Model], scale: f64, work: f64) -> (f64, f64) {
     let score = problem.score(plan);
     let runs = f64::from(score.setups.max(1));
     let setup =
@@ -218,8 +218,9 @@ impl Priorities {
         };
         let (before, mut found) = (so_far.energy_of(plan), plan.to_vec());
 
-        // Left out, setups and usage would be scrambled, which takes long to undo, above all within time windows. So they guide
-        // the first try. If they weigh enough to outvote this priority, that is the only try.
+        // Left out, setups and usage would be scrambled, which takes long to undo, above all within
+        // time windows. So they guide the first try. If they weigh enough to outvote this priority,
+        // that is the only try.
         let guides = |&base_rank: &usize| {
             base_rank > rank
                 && (problem.usage_weight > 0.0

@@ -3,8 +3,10 @@
 
 use super::{Method, Name};
 use crate::model::Model;
+use crate::solver::local_search::{Priorities, Resources, raise_prices};
 use crate::solver::parameters::merged::{
-    FIRST_SHARE, LAST_PART, MOST_LOSS, MOST_LOSS_OF_LOTS, REPAIR_SHARE,
+    FIRST_SHARE, LAST_PART, MOST_LOSS, MOST_LOSS_OF_LOTS, PRICING_SHARE, REPAIR_SHARE,
+    SHARE_PER_FAULT, SMALLER_PART,
 };
 use crate::solver::presolve::merge::Merged;
 use crate::solver::state::State;
@@ -20,10 +22,12 @@ pub const MERGED: Method = Method {
                 .then(|| FIRST_SHARE * state.effort.total());
         };
         let least = merged.problem.energy_of(plan) + state.closed_forms.least_other_penalty;
-        let loss =
-            if merged.problem.line.changeovers.is_some() { MOST_LOSS_OF_LOTS } else { MOST_LOSS };
-        let is_near = state.incumbent.energy <= (1.0 + loss) * least;
-        is_near.then(|| LAST_PART * state.effort.left())
+        let has_matrix = merged.problem.line.changeovers.is_some();
+        let loss = if has_matrix { MOST_LOSS_OF_LOTS } else { MOST_LOSS };
+        if state.incumbent.energy <= (1.0 + loss) * least {
+            return Some(LAST_PART * state.effort.left());
+        }
+        (has_matrix && state.incumbent.plan.is_some()).then(|| SMALLER_PART * state.effort.left())
     },
     run,
 };
@@ -41,7 +45,7 @@ fn run(state: &mut State, work: f64) {
     state.incumbent.raise(found.lower_bound + state.closed_forms.least_other_penalty, 0.0);
     if let Some(plan) = &found.sequence {
         let before = state.incumbent.energy;
-        repair(state, &merged, merged.expanded(whole, plan));
+        repair(state, &merged, merged.expanded(whole, plan), is_first);
         if state.incumbent.energy < before {
             state.ledger[Name::Merged].reached = state.incumbent.energy;
         }
@@ -53,22 +57,36 @@ fn run(state: &mut State, work: f64) {
 }
 
 /// First swaps only units that were merged, which costs nothing. If that is not enough, any move
-/// may be made.
-fn repair(state: &mut State, merged: &Merged, plan: Vec<Model>) {
-    let (whole, work) = (state.presolved.problem, REPAIR_SHARE * state.effort.total());
+/// may be made: where there are lots to spare, first at rising prices.
+fn repair(state: &mut State, merged: &Merged, mut plan: Vec<Model>, is_first: bool) {
+    let (whole, total) = (state.presolved.problem, state.effort.total());
+    let (least_penalty, scale) = (state.closed_forms.least_penalty, state.closed_forms.scale);
     state.incumbent.offer(&plan);
-    let (mut plan, mut done) = state.anneal(work, |priorities, _, resources| {
+    plan = step(state, REPAIR_SHARE * total, |priorities, resources| {
         priorities.rearrange(whole, &plan, &merged.into, resources)
     });
-    state.incumbent.offer(&plan);
-    let costs_more = whole.penalty(&plan) > state.closed_forms.least_penalty;
-    if costs_more || !whole.violations(&plan).is_empty() {
-        state.effort.spent += done;
-        (plan, done) = state.anneal(work, |priorities, _, resources| {
+    if whole.penalty(&plan) > least_penalty || !whole.violations(&plan).is_empty() {
+        if whole.line.changeovers.is_some() {
+            let spare = if is_first { 0.0 } else { state.effort.left() - REPAIR_SHARE * total };
+            plan = step(state, spare.max(PRICING_SHARE * total), |_, resources| {
+                raise_prices(whole, &plan, scale, SHARE_PER_FAULT * total, resources)
+            });
+        }
+        plan = step(state, REPAIR_SHARE * total, |priorities, resources| {
             priorities.improve(whole, &plan, true, resources)
         });
-        state.incumbent.offer(&plan);
     }
-    state.effort.spent += done;
     state.current = plan;
+}
+
+/// Lets `search` anneal for this much `work`, and offers its plan.
+fn step(
+    state: &mut State,
+    work: f64,
+    search: impl FnOnce(&mut Priorities, &mut Resources) -> Vec<Model>,
+) -> Vec<Model> {
+    let (plan, done) = state.anneal(work, |priorities, _, resources| search(priorities, resources));
+    state.incumbent.offer(&plan);
+    state.effort.spent += done;
+    plan
 }
