@@ -15,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from rdsa.base.errors import InputError
@@ -77,7 +78,9 @@ class Kinds:
     def __init__(self, problem: Problem) -> None:
         self.orders = orders = orders_of(problem)
         self.having = {rule.name: rule.having(orders) for rule in problem.spacing}
-        self.spacing = [rule for rule in problem.spacing if rule.can_bind(orders)]
+        self.spacing = [
+            rule for rule in problem.spacing if rule.can_bind(self.units_having(rule.name))
+        ]
         self.stations = binding(problem, orders)
         weights = {order.importance for order in orders if order.is_due}
         is_weighed = problem.late_weight is not None and any(weights)
@@ -97,6 +100,10 @@ class Kinds:
                 f"and the limit is {MAX_MODELS:,}. Plan fewer orders at a time, or leave out some "
                 "rules"
             )
+
+    def units_having(self, name: str) -> int:
+        """Return the number of units that have the option of the spacing rule with this name."""
+        return sum(order.units for order in compress(self.orders, self.having[name]))
 
     @cached_property
     def workloads(self) -> Workloads:

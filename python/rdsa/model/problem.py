@@ -15,6 +15,7 @@ from rdsa.base.errors import InputError, concerning
 from rdsa.base.limits import MAX_MODELS, MAX_UNITS
 from rdsa.model import rules
 from rdsa.model.encoding import Encoding
+from rdsa.model.kinds import Kinds
 from rdsa.model.orders import Order, Pace, assign
 from rdsa.model.results import Excess, Name, Overload, Score, Violation
 from rdsa.model.rules.due import implied_due, lateness
@@ -142,8 +143,11 @@ class Problem:
         priorities: Iterable[str] | Mapping[str, Iterable[str]] | None = None,
         name: str | None = None,
     ) -> None:
-        arguments = dict(locals())
-        self._set(demand=_checked_demand(demand), name=name)
+        self._build(dict(locals()), None)
+
+    def _build(self, arguments: Mapping[str, Any], kinds: Kinds | None) -> None:
+        """Check and keep all of the constructor's `arguments`. The `kinds` may be known already."""
+        self._set(demand=_checked_demand(arguments["demand"]), name=arguments["name"])
         vars(self).update(models=tuple(self.demand), units=sum(self.demand.values()))
         for keyword in ("setup_weight", "usage_weight"):
             with concerning(keyword):
@@ -167,7 +171,7 @@ class Problem:
                 "the setup weight and the usage weight are both zero; raise one",
                 keyword="setup_weight",
             )
-        vars(self).update(_encoding=Encoding(self, vars(self).pop("_kinds", None)))
+        vars(self).update(_encoding=Encoding(self, kinds))
 
     def _set(self, **checked: object) -> None:
         vars(self).setdefault("_keywords", {}).update(checked)
@@ -196,10 +200,11 @@ class Problem:
         Raises:
             InputError: A value is wrong.
         """
+        arguments = {**self._keywords, **keywords}
+        if keywords.keys() - _LEAVE_KINDS_ALONE:
+            return Problem(**arguments)
         other = Problem.__new__(Problem)
-        if keywords.keys() <= _LEAVE_KINDS_ALONE:
-            vars(other).update(_kinds=self._encoding.kinds)
-        Problem.__init__(other, **{**self._keywords, **keywords})
+        other._build(arguments, self._encoding.kinds)
         return other
 
     @property

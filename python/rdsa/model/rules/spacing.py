@@ -6,7 +6,6 @@ from collections import Counter, deque
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from rdsa.base import checks
@@ -89,16 +88,16 @@ class Spacing:
         models = set(self.models)
         return [order.model in models or self.name in order.options for order in orders]
 
-    def can_bind(self, orders: Sequence[Order]) -> bool:
-        """Say whether any sequence of these orders has an excess.
+    def can_bind(self, units: int) -> bool:
+        """Say whether any sequence has an excess.
 
         Args:
-            orders: A problem's.
+            units: How many of its units have the option.
 
         Returns:
             False if no window can hold too many.
         """
-        return self.at_most < min(self.in_any, _units(self, orders) + sum(_within_reach(self)))
+        return self.at_most < min(self.in_any, units + sum(_within_reach(self)))
 
 
 class SpacingRules(Rule):
@@ -179,7 +178,7 @@ class SpacingRules(Rule):
 
     def causes(self, problem: Problem) -> Iterator[str]:
         for rule in problem.spacing:
-            units = _units(rule, problem._encoding.kinds.orders)
+            units = problem._encoding.kinds.units_having(rule.name)
             if rule.weight is None and units > (most := _capacity(rule, problem)):
                 after = ""
                 if most < _capacity(replace(rule, previous=()), problem, frozen=False):
@@ -212,10 +211,6 @@ def excess_places(problem: Problem, rows: Sequence[int]) -> Iterator[Excess]:
                     recent.popleft()
                 if len(recent) > rule.at_most:
                     yield Excess(rule.name, position, _too_close(rule, position))
-
-
-def _units(rule: Spacing, orders: Sequence[Order]) -> int:
-    return sum(order.units for order in compress(orders, rule.having(orders)))
 
 
 def _title(rule: Spacing) -> str:
