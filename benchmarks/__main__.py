@@ -44,6 +44,7 @@ PARTS: dict[str, Callable[[Setting], str]] = {
     "changeovers": changeovers.measure,
     "forbidden": changeovers.forbidden,
     "mixed": mixed.measure,
+    "seeds": mixed.across_seeds,
     "mixed-cpsat": mixed.against_cpsat,
     "slack": mixed.slack,
     "tours": tours.measure,

@@ -8,6 +8,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
+from benchmarks.cases import evenly_spread
 from benchmarks.reference import folder
 from rdsa import BookScore, OrderBook, WorkOrder
 from rdsa.model.book.results import scored
@@ -91,13 +92,8 @@ def sampled(name: str, count: int | None) -> list[Case]:
     cases = list(SETS[name]())
     if count is None or count >= len(cases):
         return cases
-    cases = sorted(
-        (case for case in cases if case.reference), key=lambda case: len(case.book.orders)
-    )
-    return [
-        cases[((2 * part + 1) * len(cases) - 1) // (2 * count)]
-        for part in range(min(count, len(cases)))
-    ]
+    cases = [case for case in cases if case.reference]
+    return evenly_spread(sorted(cases, key=lambda case: len(case.book.orders)), count)
 
 
 def dispatched(book: OrderBook) -> BookScore:

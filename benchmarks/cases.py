@@ -2,10 +2,11 @@
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from math import inf
 from pathlib import Path
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import rdsa
 
@@ -18,6 +19,9 @@ class Plant(NamedTuple):
     problem: rdsa.Problem
     best_known: float
     lower_bound: float
+
+
+Item = TypeVar("Item")
 
 
 class Instance(NamedTuple):
@@ -121,3 +125,9 @@ def at_temperature(temperature: float, moves: int, code: str = "A1B1C1D1") -> rd
     return rdsa.Annealer(
         code, start="level", initial_temperature=temperature, length=moves, max_moves=moves
     )
+
+
+def evenly_spread(items: Sequence[Item], count: int) -> list[Item]:
+    """The middle item of each of `count` equal stretches, or all if there are no more."""
+    count = min(count, len(items))
+    return [items[((2 * part + 1) * len(items) - 1) // (2 * count)] for part in range(count)]

@@ -1,5 +1,6 @@
 """Several rules at once: changeovers with due times, a clock or spacing, and rules with slack."""
 
+import dataclasses
 import json
 from collections.abc import Iterator
 
@@ -24,6 +25,26 @@ def days() -> Iterator[Instance]:
 def measure(setting: Setting) -> str:
     """Each day against its known plan."""
     return compared(list(days()), "known plan", setting)
+
+
+def across_seeds(setting: Setting) -> str:
+    """The larger days with spacing rules, as they are and with tighter ones, under five seeds."""
+    spaced = [day for day in days() if day.problem.spacing and day.problem.units > 200]
+    rows = []
+    for name, problem, known in spaced[: 1 if setting.quick else None]:
+        row = [name]
+        for ruled in problem, tightened(problem):
+            plans = [rdsa.solve(ruled, seed=seed) for seed in range(1, 2 if setting.quick else 6)]
+            above = [plan.energy / known - 1 for plan in plans]
+            row += [percent(min(above), 2), percent(max(above), 2)]
+        rows.append(row)
+    return table(("day", "best seed", "worst seed", "tighter: best", "tighter: worst"), rows)
+
+
+def tightened(problem: rdsa.Problem) -> rdsa.Problem:
+    """Each spacing rule's window is one unit longer."""
+    rules = [dataclasses.replace(rule, in_any=rule.in_any + 1) for rule in problem.spacing]
+    return problem.replace(spacing=rules)
 
 
 def against_cpsat(setting: Setting) -> str:

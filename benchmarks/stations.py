@@ -5,7 +5,7 @@ from statistics import median
 
 import rdsa
 from benchmarks import reference
-from benchmarks.cases import Instance
+from benchmarks.cases import Instance, evenly_spread
 from benchmarks.page import Setting, table
 from benchmarks.peers import workloads
 from benchmarks.timing import duration
@@ -52,9 +52,8 @@ def against_cpsat(setting: Setting) -> str:
     """CP-SAT's plan after a minute, beside rdsa's after a tenth of a second."""
     longest, rows = 2 if setting.quick else 60, []
     unsolved = [each for each in _open() if not rdsa.solve(each.problem, time_limit=0.1).optimal]
-    count = min(setting.sample or (1 if setting.quick else 6), len(unsolved))
-    for part in range(count):
-        name, problem, reached = unsolved[(2 * part + 1) * len(unsolved) // (2 * count)]
+    count = setting.sample or (1 if setting.quick else 6)
+    for name, problem, reached in evenly_spread(unsolved, count):
         start = rdsa.solve(problem.replace(stations=(), usage_weight=1), time_limit=0.1).sequence
         theirs = workloads.improve(problem.evaluate(start), longest)
         ours = median(rdsa.solve(problem, time_limit=0.1, seed=seed).energy for seed in range(3))
