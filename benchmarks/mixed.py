@@ -1,25 +1,14 @@
 """Several rules at once: changeovers with due times, a clock or spacing, and rules with slack."""
 
 import dataclasses
-import json
 from collections.abc import Iterator
 
 import rdsa
 from benchmarks import reference
-from benchmarks.cases import Instance
 from benchmarks.comparison import compared
-from benchmarks.page import ROOT, Setting, percent, table
+from benchmarks.mixed_cases import days
+from benchmarks.page import Setting, percent, table
 from benchmarks.peers import positions
-from rdsa.planning import read_job, read_line
-
-FOLDER = ROOT / "benchmarks" / "mixed_days"
-
-
-def days() -> Iterator[Instance]:
-    """Made-up days, each with the energy of the plan around which its rules were drawn."""
-    for name, known in json.loads((FOLDER / "known.json").read_text()).items():
-        job = read_job(FOLDER / name / "orders.csv", read_line(FOLDER / name / "line.toml"))
-        yield Instance(name, job.problem, known)
 
 
 def measure(setting: Setting) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import rdsa
-from benchmarks import cases, mixed, reference
+from benchmarks import cases, mixed_cases, reference
 from rdsa import _core
 
 
@@ -119,6 +119,6 @@ def test_with_a_time_limit_four_threads_search_at_once():
 )
 def test_spacing_is_mended_without_scrambling_the_lots(name, seed, weight):
     """With these seeds, swaps within the lots leave a fault. Scrambled lots cost 30% or more."""
-    _, problem, known = named(mixed.days(), name)
+    _, problem, known = named(mixed_cases.days(), name)
     rules = [dataclasses.replace(rule, weight=weight) for rule in problem.spacing]
     assert briefly(problem.replace(spacing=rules), 0.4, seed=seed)[0] < 1.05 * known
